@@ -5,9 +5,9 @@ mod levels;
 pub(crate) mod lights;
 mod material;
 pub(crate) mod object;
+mod skeleton;
 mod solids;
 
-use std::ops::Range;
 use std::sync::Arc;
 
 pub(crate) use flatten::Placement;
@@ -21,18 +21,11 @@ pub use solids::MAX_SOLID_PRIMITIVES;
 use crate::error::Result;
 use crate::host::Look;
 use crate::program::Programs;
-use flatten::Flat;
+use flatten::{Flat, Items};
 use lights::{LightSets, Structure};
 use material::{Key, Material, Workshop};
-use object::{Members, Object, Seat, Traits};
-
-/// How much of a world an edit has outdated.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-enum Outdated {
-    Nothing,
-    Objects,
-    Everything,
-}
+use object::{Members, Object, Traits};
+use skeleton::Rider;
 
 /// The part of a scene that one visibility mask shows.
 #[derive(Debug, Default)]
@@ -58,10 +51,8 @@ pub(crate) struct World {
     materials_of: FxHashMap<AppearanceId, SmallVec<[u32; 1]>>,
     /// For each material, its row in each object that has it.
     rows_of: Vec<SmallVec<[(u32, u32); 1]>>,
-    seats: Vec<Seat>,
     /// Materials with a `printf` that has not run since they changed.
     unprinted: Vec<u32>,
-    moved: Vec<Range<u32>>,
     interpreter: Interpreter,
 }
 
@@ -132,68 +123,67 @@ impl World {
             .and_then(|(_, revision)| scene.changes_since(revision));
         let time_has_changed = std::mem::replace(&mut self.time, time) != time;
         let is_stale = self.view.as_ref().is_some_and(|known| known != view) || time_has_changed && self.flat.deforms;
-        let mut outdated = match changes {
-            Some(changes) if !is_stale => self.follow(scene, changes, time_has_changed, programs)?,
-            _ => Outdated::Everything,
-        };
         let outputs = view.outputs.iter().map(String::as_str).filter(|name| *name != "z");
-        if !outputs.clone().eq(self.outputs.iter().map(|name| &**name)) {
+        let has_other_outputs = !outputs.clone().eq(self.outputs.iter().map(|name| &**name));
+        let is_current = match changes {
+            Some(changes) if !is_stale && !has_other_outputs => {
+                self.follow(scene, changes, time_has_changed, programs)?
+            }
+            _ => false,
+        };
+        if !is_current {
             self.outputs = outputs.map(Arc::from).collect();
-            outdated = outdated.max(Outdated::Objects);
-        }
-        if outdated == Outdated::Everything {
-            self.flat = Flat::of(scene, view, self.mask, time)?;
+            let items;
+            (self.flat, items) = Flat::of(scene, view, self.mask, time)?;
             self.solid_rules = self.flat.solids.glsl().into();
             self.view = self.flat.is_view_dependent.then(|| view.clone());
-        }
-        if outdated != Outdated::Nothing {
-            self.merge(scene, programs)?;
+            self.merge(scene, &items, programs)?;
         }
         self.version = Some((scene.identity(), scene.revision()));
         Ok(())
     }
 
-    /// Applies the edits that can be made in place, and says what the others have outdated.
+    /// Applies edits in place. Returns false if the scene must be flattened again instead.
     fn follow(
         &mut self,
         scene: &Scene,
         changes: impl Iterator<Item = Change> + Clone,
         time_has_changed: bool,
         programs: &mut Programs,
-    ) -> Result<Outdated> {
+    ) -> Result<bool> {
         if changes.clone().any(|change| matches!(change, Change::Structure | Change::Shape(_))) {
-            return Ok(Outdated::Everything);
+            return Ok(false);
         }
-        self.moved.clear();
-        let mut is_current = true;
         for change in changes {
-            is_current = match change {
-                Change::Transform(node) if !self.flat.carry(scene, node, self.time, &mut self.moved) => {
-                    return Ok(Outdated::Everything);
+            let is_followed = match change {
+                Change::Transform(node) => {
+                    self.flat.skeleton.mark(node);
+                    !self.flat.is_rigid
                 }
-                Change::Transform(_) | Change::Camera(_) => is_current,
-                Change::Appearance(appearance) => is_current && self.renumber(scene, appearance, programs)?,
-                Change::Light(node) => is_current && self.light_keeps_its_structure(scene, node, programs)?,
-                Change::Globals => {
-                    is_current && self.objects.iter().all(|object| !object.program.request.asks_for_strings())
-                }
-                _ => return Ok(Outdated::Everything),
+                Change::Camera(_) => true,
+                Change::Appearance(appearance) => self.renumber(scene, appearance, programs)?,
+                Change::Light(node) => self.light_keeps_its_structure(scene, node, programs)?,
+                Change::Globals => self.objects.iter().all(|object| !object.program.request.asks_for_strings()),
+                _ => false,
             };
-        }
-        for index in 0..if time_has_changed { self.flat.moving.len() } else { 0 } {
-            if !self.flat.carry(scene, self.flat.moving[index], self.time, &mut self.moved) {
-                return Ok(Outdated::Everything);
+            if !is_followed {
+                return Ok(false);
             }
         }
-        if !self.moved.is_empty() {
-            self.flat.carry_lights();
+        let Flat { skeleton, lights, moving, is_rigid, .. } = &mut self.flat;
+        if time_has_changed && !moving.is_empty() {
+            if *is_rigid {
+                return Ok(false);
+            }
+            moving.iter().for_each(|&node| skeleton.mark(node));
         }
-        for index in self.moved.iter().cloned().flatten() {
-            let (item, seat) = (&self.flat.items[index as usize], self.seats[index as usize]);
-            is_current &=
-                self.objects[seat.object as usize].move_shape(seat, item, &self.flat.joints[item.joint as usize].world);
-        }
-        Ok(if is_current { Outdated::Nothing } else { Outdated::Objects })
+        Ok(skeleton.carry(scene, self.time, |Rider { object, row }, world| match object {
+            Rider::LIGHT => {
+                lights[row as usize].world = (*world).into();
+                true
+            }
+            _ => self.objects[object as usize].move_shape(row, world),
+        }))
     }
 
     fn light_structure(&self, scene: &Scene, index: usize, programs: &Programs) -> Result<Structure> {
@@ -217,9 +207,9 @@ impl World {
     /// Writes an appearance's new numbers. Returns false if more than numbers has changed.
     fn renumber(&mut self, scene: &Scene, appearance: AppearanceId, programs: &mut Programs) -> Result<bool> {
         for index in self.materials_of.get(&appearance).cloned().unwrap_or_default() {
-            let Material { key, has_shading_normals, .. } = &self.materials[index as usize];
-            let (key, has_shading_normals) = (key.clone(), *has_shading_normals);
-            let new = self.workshop(scene, programs).make(key, has_shading_normals)?;
+            let Material { key, first_shape, has_shading_normals, .. } = &self.materials[index as usize];
+            let (key, first_shape, has_shading_normals) = (key.clone(), first_shape.clone(), *has_shading_normals);
+            let new = self.workshop(scene, programs).make(key, first_shape, has_shading_normals)?;
             let old = &self.materials[index as usize];
             let has_the_same_passes = Arc::ptr_eq(&new.program, &old.program) && Arc::ptr_eq(&new.lights, &old.lights);
             if !has_the_same_passes || (new.is_opaque, new.reach) != (old.is_opaque, old.reach) {
@@ -235,42 +225,29 @@ impl World {
         Ok(true)
     }
 
-    /// The surface shaders that are on any geometry with shading normals. All their shapes then supply `N` apart
-    /// from `Ng`, so that they can merge.
-    fn shaders_with_normals(&self, scene: &Scene) -> Result<FxHashSet<Option<shadepass_compiler::ShaderId>>> {
-        let appearances: FxHashSet<_> = self
-            .flat
-            .items
-            .iter()
-            .filter(|item| item.geometry.has_shading_normals())
-            .map(|item| item.appearance)
-            .collect();
-        appearances.into_iter().map(|appearance| surface_of(scene, appearance)).collect()
-    }
-
     /// Sorts the items into materials and objects.
-    fn merge(&mut self, scene: &Scene, programs: &mut Programs) -> Result<()> {
+    fn merge(&mut self, scene: &Scene, items: &Items, programs: &mut Programs) -> Result<()> {
         self.light_structures = (0..self.flat.lights.len())
             .map(|index| self.light_structure(scene, index, programs))
             .collect::<Result<_>>()?;
         (self.light_sets, self.materials, self.materials_of, self.rows_of, self.unprinted) = Default::default();
-        let with_normals = self.shaders_with_normals(scene)?;
+        let with_normals = shaders_with_normals(scene, items)?;
         let (mut known_materials, mut known_objects) = (FxHashMap::default(), FxHashMap::default());
         let mut all_members: Vec<Members> = Vec::new();
-        for index in 0..self.flat.items.len() {
-            let key = Key::of(&self.flat.items[index], scene)?;
+        for (index, item) in items.all.iter().enumerate() {
+            let key = Key::of(item, scene)?;
             let number = known_materials.get(&key).copied().unwrap_or(self.materials.len() as u32);
             if number as usize == self.materials.len() {
                 known_materials.insert(key.clone(), number);
                 self.materials_of.entry(key.appearance).or_default().push(number);
                 let has_shading_normals = with_normals.contains(&surface_of(scene, key.appearance)?);
-                let material = self.workshop(scene, programs).make(key, has_shading_normals)?;
+                let first_shape = (item.geometry.clone(), (*items.world(item)).into());
+                let material = self.workshop(scene, programs).make(key, first_shape, has_shading_normals)?;
                 self.unprinted.extend(material.program.hoisted.prints.is_some().then_some(number));
                 self.materials.push(material);
                 self.rows_of.push(SmallVec::new());
             }
-            let (item, material, rows) =
-                (&self.flat.items[index], &self.materials[number as usize], &mut self.rows_of[number as usize]);
+            let (material, rows) = (&self.materials[number as usize], &mut self.rows_of[number as usize]);
             let is_solid = item.solid != 0;
             let traits = Traits {
                 is_one_sided: item.is_one_sided,
@@ -293,10 +270,10 @@ impl World {
             });
             all_members[object as usize].items.push((index as u32, row));
         }
-        self.seats = vec![Seat::default(); self.flat.items.len()];
-        let object =
-            |(number, members)| Object::new(number, members, &self.flat, &self.materials, programs, &mut self.seats);
+        let mut seats = vec![Rider::default(); items.all.len()];
+        let object = |(number, members)| Object::new(number, members, items, &self.materials, programs, &mut seats);
         self.objects = (0..).zip(&all_members).map(object).collect::<Result<_>>()?;
+        self.flat.seat(items, &seats);
         self.texture_names = self
             .objects
             .iter()
@@ -319,6 +296,14 @@ impl World {
             print(material, material::look(scene, &self.flat, &material.key)?, &self.flat.lights)
         })
     }
+}
+
+/// The surface shaders that are on any geometry with shading normals. All their shapes then supply `N` apart from
+/// `Ng`, so that they can merge.
+fn shaders_with_normals(scene: &Scene, items: &Items) -> Result<FxHashSet<Option<shadepass_compiler::ShaderId>>> {
+    let with_normals = items.all.iter().filter(|item| item.geometry.has_shading_normals());
+    let appearances: FxHashSet<_> = with_normals.map(|item| item.appearance).collect();
+    appearances.into_iter().map(|appearance| surface_of(scene, appearance)).collect()
 }
 
 fn surface_of(scene: &Scene, appearance: AppearanceId) -> Result<Option<shadepass_compiler::ShaderId>> {

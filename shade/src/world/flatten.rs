@@ -1,14 +1,12 @@
 //! The scene graph as flat lists of shapes, transforms and lights, in world space.
 
-use std::ops::Range;
-
 use glam::{Affine3A, Mat4};
 use rustc_hash::FxHashMap;
 use shadepass_scenegraph::{
-    Action, AppearanceId, Flow, Geometry, Node, NodeId, Placed, Scene, SceneError, Shape, Sides, Transform, Traversal,
-    View, Visit,
+    Action, AppearanceId, Flow, Geometry, Node, NodeId, Placed, Scene, SceneError, Shape, Sides, Traversal, View, Visit,
 };
 
+use super::skeleton::{Rider, Skeleton};
 use super::solids::Solids;
 use crate::error::Result;
 
@@ -31,17 +29,18 @@ pub(super) struct Item {
     pub casts_shadows: bool,
 }
 
-/// One instance of a transform. Those below it follow it in the list.
+/// The shapes of a scene, which are kept only until they have been merged.
 #[derive(Debug)]
-pub(super) struct Joint {
-    pub world: Affine3A,
-    node: NodeId,
-    parent: u32,
-    /// Where the joints below it end.
-    end: u32,
-    items: Range<u32>,
-    /// Another instance of the same node.
-    twin: u32,
+pub(super) struct Items {
+    pub all: Vec<Item>,
+    /// The matrix of each joint.
+    worlds: Vec<Affine3A>,
+}
+
+impl Items {
+    pub(super) fn world(&self, item: &Item) -> &Affine3A {
+        &self.worlds[item.joint as usize]
+    }
 }
 
 /// One instance of a light or a fog.
@@ -63,9 +62,7 @@ pub(super) struct Scope {
 
 #[derive(Debug, Default)]
 pub(super) struct Flat {
-    pub items: Vec<Item>,
-    /// The first is the root's.
-    pub joints: Vec<Joint>,
+    pub skeleton: Skeleton,
     pub lights: Vec<Placement>,
     pub scopes: Vec<Scope>,
     pub solids: Solids,
@@ -74,12 +71,12 @@ pub(super) struct Flat {
     pub deforms: bool,
     pub is_view_dependent: bool,
     /// Whether something is placed that a change of transform cannot simply carry along.
-    is_rigid: bool,
-    joints_of_nodes: FxHashMap<NodeId, u32>,
+    pub is_rigid: bool,
 }
 
 struct Flatten {
     flat: Flat,
+    items: Items,
     time: f32,
     joint: u32,
     error: Option<SceneError>,
@@ -117,7 +114,7 @@ impl Flatten {
         let deformed = (!shape.deformation().is_empty()).then(|| shape.geometries_at(self.time)).transpose()?;
         self.flat.deforms |= deformed.is_some();
         let (scope, (solid, is_cut_away)) = (self.scope(visit), self.flat.solids.place());
-        self.flat.items.extend(deformed.as_deref().unwrap_or(shape.geometries()).iter().map(|geometry| Item {
+        self.items.all.extend(deformed.as_deref().unwrap_or(shape.geometries()).iter().map(|geometry| Item {
             node: visit.id(),
             geometry: geometry.clone(),
             appearance: shape.appearance,
@@ -142,21 +139,11 @@ impl Action for Flatten {
             Node::Light(_) => flat.lights.push(Placement { node: visit.id(), world: visit.world(), joint: self.joint }),
             Node::Fog(_) => flat.is_rigid = true,
             node if is_joint(node) => {
-                let (index, first_item) = (flat.joints.len() as u32, flat.items.len() as u32);
-                let twin = flat.joints_of_nodes.insert(visit.id(), index).unwrap_or(NONE);
-                let world = Affine3A::from_mat4(visit.world());
-                flat.joints.push(Joint {
-                    world,
-                    node: visit.id(),
-                    parent: self.joint,
-                    end: index,
-                    items: first_item..first_item,
-                    twin,
-                });
-                if twin == NONE && matches!(node, Node::Transform(transform) if transform.is_moving()) {
+                self.joint = flat.skeleton.open(visit.id(), self.joint);
+                self.items.worlds.push(Affine3A::from_mat4(visit.world()));
+                if matches!(node, Node::Transform(transform) if transform.is_moving()) {
                     flat.moving.push(visit.id());
                 }
-                self.joint = index;
             }
             _ => {}
         }
@@ -166,27 +153,27 @@ impl Action for Flatten {
     fn leave(&mut self, visit: &Visit<'_>) {
         self.flat.solids.leave(visit);
         if is_joint(visit.node()) {
-            let (end, items_end) = (self.flat.joints.len() as u32, self.flat.items.len() as u32);
-            let joint = &mut self.flat.joints[self.joint as usize];
-            (joint.end, joint.items.end, self.joint) = (end, items_end, joint.parent);
+            self.joint = self.flat.skeleton.close(self.joint);
         }
     }
 }
 
 impl Flat {
-    pub(super) fn of(scene: &Scene, view: &View, mask: u32, time: f32) -> Result<Self> {
-        let root =
-            Joint { world: Affine3A::IDENTITY, node: scene.root(), parent: NONE, end: 0, items: 0..0, twin: NONE };
-        let flat = Self { joints: vec![root], scopes: vec![Scope::default()], ..Self::default() };
-        let mut action = Flatten { flat, time, joint: 0, error: None };
+    pub(super) fn of(scene: &Scene, view: &View, mask: u32, time: f32) -> Result<(Self, Items)> {
+        let mut flat = Self { scopes: vec![Scope::default()], ..Self::default() };
+        let joint = flat.skeleton.open(scene.root(), NONE);
+        let items = Items { all: Vec::new(), worlds: vec![Affine3A::IDENTITY] };
+        let mut action = Flatten { flat, items, time, joint, error: None };
         let outcome = Traversal::new(scene).with_view(view).with_mask(mask).at_time(time).apply(&mut action)?;
-        let Flatten { mut flat, error, .. } = action;
+        let Flatten { mut flat, items, error, .. } = action;
         error.map_or(Ok(()), Err)?;
         flat.solids.check()?;
         flat.is_view_dependent = outcome.view_dependent;
         flat.is_rigid |= outcome.view_dependent;
         flat.find_scoped_lights();
-        Ok(flat)
+        flat.moving.sort_unstable();
+        flat.moving.dedup();
+        Ok((flat, items))
     }
 
     /// The traversal places a scoped light before it reaches it, perhaps with other rounding.
@@ -213,28 +200,10 @@ impl Flat {
         self.lights[light].joint != NONE
     }
 
-    /// Brings every instance of a transform up to date, and hands over each run of items that has moved.
-    /// Returns false if the scene must be flattened again instead.
-    pub(super) fn carry(&mut self, scene: &Scene, node: NodeId, time: f32, moved: &mut Vec<Range<u32>>) -> bool {
-        let mut instance = self.joints_of_nodes.get(&node).copied().unwrap_or(NONE);
-        while instance != NONE {
-            for index in instance as usize..self.joints[instance as usize].end as usize {
-                let Joint { node, parent, .. } = self.joints[index];
-                let Ok(transform) = scene.get::<Transform>(node) else { return false };
-                // As the traversal multiplies, so that an updated scene has the same bits as a new one.
-                self.joints[index].world =
-                    Affine3A::from_mat4(Mat4::from(self.joints[parent as usize].world) * transform.matrix_at(time));
-            }
-            moved.push(self.joints[instance as usize].items.clone());
-            instance = self.joints[instance as usize].twin;
-        }
-        !self.is_rigid
-    }
-
-    /// After [`Flat::carry`], puts the lights where their joints now are.
-    pub(super) fn carry_lights(&mut self) {
-        for light in self.lights.iter_mut().filter(|light| light.joint != NONE) {
-            light.world = self.joints[light.joint as usize].world.into();
-        }
+    /// Tells the skeleton what each joint carries, given where each item is drawn.
+    pub(super) fn seat(&mut self, items: &Items, seats: &[Rider]) {
+        let lights = (0..).zip(&self.lights).filter(|(_, light)| light.joint != NONE);
+        let lights = lights.map(|(row, light)| (light.joint, Rider { object: Rider::LIGHT, row }));
+        self.skeleton.seat(items.all.iter().zip(seats).map(|(item, &seat)| (item.joint, seat)).chain(lights));
     }
 }

@@ -114,13 +114,17 @@ impl World {
 
     /// The levels of the first instance of a shape.
     pub(crate) fn levels(&self, scene: &Scene, shape: NodeId) -> Result<Levels> {
-        let index = self.flat.items.iter().position(|item| item.node == shape);
-        let index = index.ok_or_else(|| ShadeError::Limit("the node is not a shape that the view shows".into()))?;
-        let (item, seat) = (&self.flat.items[index], self.seats[index]);
-        let material = &self.materials[self.objects[seat.object as usize].material_of(seat.row)];
-        let (look, world) =
-            (material::look(scene, &self.flat, &material.key)?, self.flat.joints[item.joint as usize].world);
-        let subject = Subject { scene, look, geometry: &item.geometry, world: world.into() };
+        let mut rows = self.flat.skeleton.shapes().map(|rider| (&self.objects[rider.object as usize], rider.row));
+        let (object, row) = rows
+            .find(|(object, row)| object.nodes[*row as usize] == shape)
+            .ok_or_else(|| ShadeError::Limit("the node is not a shape that the view shows".into()))?;
+        let material = &self.materials[object.material_of(row)];
+        let subject = Subject {
+            scene,
+            look: material::look(scene, &self.flat, &material.key)?,
+            geometry: &object.batches[object.batch_of(row)].geometry,
+            world: transform_in(object.shapes.row(row as usize)),
+        };
         Levels::of(&material.program, material.wish.as_ref(), subject)
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use shadepass_compiler::ShaderInstance;
 use shadepass_compiler::link::{LightGroup, ShadowMap, Stage};
 use shadepass_scenegraph::{ActiveLights, Light, LightScope, NodeId, Scene};
@@ -76,7 +76,8 @@ impl LightSets {
         if let Some(set) = self.selected.get(&key) {
             return Ok(set.clone());
         }
-        let is_active = |&index: &usize| match &key.1 {
+        let listed: Option<FxHashSet<NodeId>> = key.1.as_ref().map(|list| list.iter().copied().collect());
+        let is_active = |&index: &usize| match &listed {
             Some(list) => list.contains(&flat.lights[index].node),
             None => scene.get::<Light>(flat.lights[index].node).is_ok_and(|light| light.scope == LightScope::Scene),
         };

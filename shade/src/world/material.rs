@@ -8,7 +8,7 @@ use shadepass_compiler::interpret::Interpreter;
 use shadepass_compiler::ir::MessageSource;
 use shadepass_compiler::link::{self, LinkError, PrimvarInfo, Request, Stage, StringAnswer};
 use shadepass_compiler::{ParameterValue, Shader, ShaderInstance};
-use shadepass_scenegraph::{Appearance, AppearanceId, Facing, Fog, PrimvarType, Scene};
+use shadepass_scenegraph::{Appearance, AppearanceId, Facing, Fog, Geometry, PrimvarType, Scene};
 
 use super::flatten::{Flat, Item};
 use super::lights::{LightSet, LightSets};
@@ -81,6 +81,8 @@ impl Key {
 #[derive(Debug)]
 pub(crate) struct Material {
     pub(super) key: Key,
+    /// The geometry of the first shape that has it, and where that was.
+    pub(super) first_shape: (Geometry, Mat4),
     pub program: Arc<Program>,
     pub lights: Arc<LightSet>,
     pub(super) row: Vec<f32>,
@@ -122,7 +124,12 @@ pub(super) fn look<'a>(scene: &'a Scene, flat: &Flat, key: &Key) -> Result<Look<
 }
 
 impl Workshop<'_> {
-    pub(super) fn make(&mut self, key: Key, has_shading_normals: bool) -> Result<Material> {
+    pub(super) fn make(
+        &mut self,
+        key: Key,
+        first_shape: (Geometry, Mat4),
+        has_shading_normals: bool,
+    ) -> Result<Material> {
         let (appearance, look) = (self.scene.appearance(key.appearance)?, look(self.scene, self.flat, &key)?);
         let mut attempt = |sealed: bool| -> Result<_> {
             let auto_shadows = self.programs.options.auto_shadows;
@@ -136,7 +143,8 @@ impl Workshop<'_> {
             linked => linked,
         };
         let wish = Wish::of(&look, &self.programs.options.lod);
-        let program = if wish.is_some() { self.with_ladder(program?, &key, look)? } else { program? };
+        let subject = Subject { scene: self.scene, look, geometry: &first_shape.0, world: first_shape.1 };
+        let program = if wish.is_some() { self.with_ladder(program?, subject)? } else { program? };
         let of_appearance = &program.hoisted.appearance;
         let mut row = vec![0.0; of_appearance.width];
         for rung in program.ladder.iter().flat_map(|ladder| &ladder.rungs) {
@@ -145,17 +153,12 @@ impl Workshop<'_> {
         of_appearance.fill(&mut row, self.interpreter, &mut Host::of_look(self.scene, look))?;
         let is_opaque = program.opacity.given(&row).is_some_and(|opacity| opacity.min_element() > 0.9999);
         let reach = if program.displaces() { appearance.displacement_reach() } else { (0.0, 0.0) };
-        Ok(Material { key, program, lights, row, is_opaque, is_sealed, reach, has_shading_normals, wish })
+        Ok(Material { key, first_shape, program, lights, row, is_opaque, is_sealed, reach, has_shading_normals, wish })
     }
 
     /// A program with its levels of detail, which are put in order for the first shape that needs them.
-    fn with_ladder(&mut self, program: Arc<Program>, key: &Key, look: Look) -> Result<Arc<Program>> {
-        let (scene, flat) = (self.scene, self.flat);
-        let subject = || {
-            let item = flat.items.iter().find(|item| item.appearance == key.appearance).unwrap_or(&flat.items[0]);
-            Subject { scene, look, geometry: &item.geometry, world: flat.joints[item.joint as usize].world.into() }
-        };
-        let (program, is_new) = self.programs.ladders.get(&program, &self.programs.options.lod, subject)?;
+    fn with_ladder(&mut self, program: Arc<Program>, subject: Subject) -> Result<Arc<Program>> {
+        let (program, is_new) = self.programs.ladders.get(&program, &self.programs.options.lod, || subject)?;
         self.programs.linked += u64::from(is_new);
         Ok(program)
     }

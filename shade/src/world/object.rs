@@ -8,9 +8,10 @@ use rustc_hash::FxHashMap;
 use shadepass_scenegraph::{Bounds, Geometry, NodeId, Tessellation};
 use smallvec::SmallVec;
 
-use super::flatten::{Flat, Item};
+use super::flatten::Items;
 use super::lights::LightSet;
 use super::material::Material;
+use super::skeleton::Rider;
 use crate::error::Result;
 use crate::machine::Table;
 use crate::plan::Plan;
@@ -21,6 +22,9 @@ pub(crate) const CLUSTER: u32 = 64;
 
 /// With more draws than this, mostly of the same few geometries, each shape fetches its own appearance instead.
 const MANY_DRAWS: usize = 64;
+
+/// The float of a shape's row that is -1 if the shape is reversed, and otherwise 1.
+const REVERSAL: usize = 13;
 
 /// What keeps shapes in objects apart, besides the program and the lights.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -68,16 +72,8 @@ pub(crate) struct Object {
     pub(super) held_levels: Vec<u8>,
 }
 
-/// Where an item is drawn.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Seat {
-    pub object: u32,
-    batch: u32,
-    pub row: u32,
-}
-
-fn is_turned(item: &Item, world: &Affine3A) -> bool {
-    item.is_reversed != (world.matrix3.determinant() < 0.0)
+fn is_turned(is_reversed: bool, world: &Affine3A) -> bool {
+    is_reversed != (world.matrix3.determinant() < 0.0)
 }
 
 fn write_transform(row: &mut [f32], world: &Affine3A) {
@@ -128,23 +124,23 @@ impl Object {
     pub(super) fn new(
         number: u32,
         members: &Members,
-        flat: &Flat,
+        items: &Items,
         materials: &[Material],
         programs: &Programs,
-        seats: &mut [Seat],
+        seats: &mut [Rider],
     ) -> Result<Self> {
         let of_row = |row: u32| &materials[members.materials[row as usize] as usize];
         let Material { program, lights, .. } = of_row(0);
-        let mut lists = batch_lists(members, flat, true);
+        let mut lists = batch_lists(members, items, true);
         let geometries =
-            lists.iter().map(|list| flat.items[list[0].0 as usize].geometry.id()).collect::<rustc_hash::FxHashSet<_>>();
+            lists.iter().map(|list| items.all[list[0].0 as usize].geometry.id()).collect::<rustc_hash::FxHashSet<_>>();
         let is_varied = match program.is_multipass() {
             true => members.materials.len() > 1,
             false => lists.len() > MANY_DRAWS && lists.len() > 4 * geometries.len(),
         };
         let plan = programs.plan(program, is_varied)?;
         if plan.tables.fetches_appearance || plan.tables.appearance == 0 {
-            lists = batch_lists(members, flat, false);
+            lists = batch_lists(members, items, false);
         }
 
         let width = plan
@@ -159,14 +155,14 @@ impl Object {
 
         let (mut rows, mut nodes, mut batches) = (Vec::with_capacity(16 * members.items.len()), Vec::new(), Vec::new());
         for mut list in lists {
-            let world_of = |index: u32| &flat.joints[flat.items[index as usize].joint as usize].world;
+            let world_of = |index: u32| items.world(&items.all[index as usize]);
             if list.len() > CLUSTER as usize {
                 let all = Bounds::from_points(list.iter().map(|&(index, _)| world_of(index).translation.into()));
                 list.sort_by_cached_key(|&(index, _)| morton(world_of(index).translation.into(), &all));
             }
             let first_row = nodes.len() as u32;
             for &(index, appearance) in &list {
-                let (item, row) = (&flat.items[index as usize], nodes.len() as u32);
+                let (item, row) = (&items.all[index as usize], nodes.len() as u32);
                 let mut floats = [0.0; 16];
                 write_transform(&mut floats, world_of(index));
                 let reversal = if item.is_reversed { -1.0 } else { 1.0 };
@@ -178,9 +174,9 @@ impl Object {
                 ]);
                 rows.extend(floats);
                 nodes.push(item.node);
-                seats[index as usize] = Seat { object: number, batch: batches.len() as u32, row };
+                seats[index as usize] = Rider { object: number, row };
             }
-            let (item, appearance) = (&flat.items[list[0].0 as usize], list[0].1 * width as u32);
+            let (item, appearance) = (&items.all[list[0].0 as usize], list[0].1 * width as u32);
             let reach = list
                 .iter()
                 .map(|&(_, row)| of_row(row).reach)
@@ -196,7 +192,7 @@ impl Object {
                 world_reach: 2.0 * reach.1,
                 rows: first_row..nodes.len() as u32,
                 appearance: appearance..appearance + width as u32,
-                is_turned: is_turned(item, world_of(list[0].0)),
+                is_turned: is_turned(item.is_reversed, world_of(list[0].0)),
                 is_inside_out: item.geometry.faces_outward().filter(|_| hides_inside).map(|out| out == is_mirrored),
                 clusters: SmallVec::new(),
                 meshes: SmallVec::new(),
@@ -223,17 +219,24 @@ impl Object {
         })
     }
 
+    /// The position of a shape's batch.
+    pub(super) fn batch_of(&self, row: u32) -> usize {
+        self.batches.partition_point(|batch| batch.rows.end <= row)
+    }
+
     /// Gives a shape a new transform. Returns false if it no longer belongs in its batch.
-    pub(super) fn move_shape(&mut self, seat: Seat, item: &Item, world: &Affine3A) -> bool {
-        write_transform(self.shapes.row_mut(seat.row as usize), world);
-        let batch = &mut self.batches[seat.batch as usize];
-        let cluster = ((seat.row - batch.rows.start) / CLUSTER) as usize;
+    pub(super) fn move_shape(&mut self, row: u32, world: &Affine3A) -> bool {
+        let (batch, floats) = (self.batch_of(row), self.shapes.row_mut(row as usize));
+        let is_reversed = floats[REVERSAL] < 0.0;
+        write_transform(floats, world);
+        let batch = &mut self.batches[batch];
+        let cluster = ((row - batch.rows.start) / CLUSTER) as usize;
         let (bounds, growths) = batch.clusters[cluster];
         batch.clusters[cluster] = match growths as usize + 1 < batch.cluster_rows(cluster).len() {
             true => (bounds.union(batch.world_bounds(&Mat4::from(*world))), growths + 1),
             false => batch.measure(cluster, &self.shapes),
         };
-        batch.is_turned == is_turned(item, world)
+        batch.is_turned == is_turned(is_reversed, world)
     }
 
     /// The world-space box around all its shapes where they are now, whatever way they came.
@@ -248,13 +251,13 @@ impl Object {
 }
 
 /// The members that share a geometry and a winding, and with `by_appearance` an appearance too.
-fn batch_lists(members: &Members, flat: &Flat, by_appearance: bool) -> Vec<Vec<(u32, u32)>> {
+fn batch_lists(members: &Members, items: &Items, by_appearance: bool) -> Vec<Vec<(u32, u32)>> {
     let (mut lists, mut known) = (Vec::new(), FxHashMap::default());
     for &(index, appearance) in &members.items {
-        let item = &flat.items[index as usize];
+        let item = &items.all[index as usize];
         let key = (
             item.geometry.id(),
-            (item.is_reversed, is_turned(item, &flat.joints[item.joint as usize].world)),
+            (item.is_reversed, is_turned(item.is_reversed, items.world(item))),
             if by_appearance { appearance } else { 0 },
         );
         let list = *known.entry(key).or_insert_with(|| {
