@@ -21,6 +21,8 @@ pub fn replace_file(path: impl AsRef<Path>, contents: impl AsRef<[u8]>) -> io::R
     if let Some(earlier) = earlier {
         // Some file systems have no permissions to set.
         temporary.as_file().set_permissions(earlier.permissions()).ok();
+        // Some tell of a full disk only now, and a crash must not leave an empty file in place of the earlier one.
+        temporary.as_file().sync_data()?;
     }
     temporary.persist(&path).map(drop).map_err(|failure| failure.error)
 }

@@ -36,6 +36,8 @@ pub(crate) const MAX_INSTANCED_REQUESTS: u64 = 20_000_000;
 pub(crate) const MAX_SHAPES: u64 = 2_000_000;
 /// Lights that are on at once.
 pub(crate) const MAX_ACTIVE_LIGHTS: usize = 4096;
+/// The lengths of all the lists of lights that one frame makes, by turning lights on and off.
+pub(crate) const MAX_LISTED_LIGHTS: usize = 1 << 25;
 /// Times in one motion block, and in one transformation made of several.
 pub(crate) const MAX_MOTION_TIMES: usize = 256;
 /// Displays of one frame.

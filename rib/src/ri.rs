@@ -81,6 +81,8 @@ pub struct Ri {
     origin: Track,
     spaces: BTreeMap<String, transforms::NamedSpace>,
     lights: Arc<FxHashMap<String, Option<Arc<lights::LightSource>>>>,
+    /// The lengths of the lists of lights that have been made since the last world ended.
+    listed_lights: usize,
     objects: Arc<FxHashMap<String, Arc<objects::Object>>>,
 
     blocks: Vec<blocks::Block>,
@@ -117,6 +119,7 @@ impl Ri {
             origin: Track::default(),
             spaces: BTreeMap::new(),
             lights: Arc::default(),
+            listed_lights: 0,
             objects: Arc::default(),
             blocks: Vec::new(),
             frame: None,

@@ -1,6 +1,7 @@
 //! Textures: an image, with how it is wrapped, filtered and projected.
 
 mod decode;
+mod files;
 mod image;
 mod library;
 mod rendered;

@@ -8,7 +8,7 @@ use shadepass_scenegraph::{ShaderKind, ShadowOptions};
 use super::Ri;
 use super::shaders::PlacedShader;
 use crate::diagnostic::problem;
-use crate::limits::MAX_ACTIVE_LIGHTS;
+use crate::limits::{MAX_ACTIVE_LIGHTS, MAX_LISTED_LIGHTS};
 use crate::{Params, Result};
 
 #[derive(Debug)]
@@ -71,16 +71,22 @@ impl Ri {
 
     /// The list stays in the order of declaration, so that equal sets of lights are equal lists.
     fn switch_light(&mut self, light: Arc<LightSource>, on: bool) -> Result {
-        let mut lights = self.attributes.lights.to_vec();
-        match (lights.binary_search_by_key(&light.serial, |other| other.serial), on) {
-            (Ok(index), false) => drop(lights.remove(index)),
-            (Err(index), true) => lights.insert(index, light),
+        let before = &self.attributes.lights;
+        let lights: Arc<[_]> = match (before.binary_search_by_key(&light.serial, |other| other.serial), on) {
+            (Ok(index), false) => before[..index].iter().chain(&before[index + 1..]).cloned().collect(),
+            (Err(index), true) => before[..index].iter().chain([&light]).chain(&before[index..]).cloned().collect(),
             _ => return Ok(()),
-        }
+        };
         if lights.len() > MAX_ACTIVE_LIGHTS {
             return Err(problem!("more lights are on than the limit of {MAX_ACTIVE_LIGHTS}"));
         }
-        Arc::make_mut(&mut self.attributes).lights = lights.into();
+        self.listed_lights += lights.len();
+        if self.listed_lights > MAX_LISTED_LIGHTS {
+            return Err(problem!(
+                "switching lights has made lists of more than the limit of {MAX_LISTED_LIGHTS} in all"
+            ));
+        }
+        Arc::make_mut(&mut self.attributes).lights = lights;
         Ok(())
     }
 }

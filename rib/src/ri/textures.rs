@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use rustc_hash::FxHashSet;
-use shadepass_scenegraph::{Scene, Texture, TextureKind, Wrap, text};
+use shadepass_scenegraph::{Scene, Texture, TextureKind, TextureLibrary, Wrap, text};
 
 use super::Ri;
 use crate::diagnostic::{choose, problem};
@@ -16,6 +16,8 @@ const WRAPS: [(&str, Wrap); 4] =
 pub(super) struct Textures {
     named: BTreeMap<String, Texture>,
     mentioned: FxHashSet<String>,
+    /// Reads the pictures that textures are made of.
+    reader: TextureLibrary,
 }
 
 impl Textures {
@@ -100,6 +102,6 @@ impl Ri {
         let file = text::find_file_in(path.folders(), name);
         let file = file.ok_or_else(|| problem!("cannot find the picture \"{name}\"").note(path.searched()))?;
         self.note_file(&file);
-        Texture::from_file(&file).map_err(|cause| problem!("cannot read the picture {cause}"))
+        self.textures.reader.read_file(&file).map_err(|cause| problem!("cannot read the picture {cause}"))
     }
 }

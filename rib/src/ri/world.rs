@@ -179,6 +179,7 @@ impl Ri {
         let World { number, mut scene, mut view, world_from_camera, location, looks, shading_rate, .. } =
             self.world.take().ok_or_else(|| outside_world("WorldEnd"))?;
         self.geometries.end_frame();
+        self.listed_lights = 0;
         looks.centre_area_lights(&mut scene)?;
         view.shading_rate = shading_rate.unwrap_or(1.0).max(FINEST_SHADING_RATE);
         scene.set_frame(number);

@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::time::SystemTime;
 
 use parking_lot::RwLock;
 use shadepass_compiler::text::find_file_in;
 
+use super::files::{Files, Stamp, stamp};
 use super::{RenderedMap, Texture, TextureError};
 
 type Callback = Arc<dyn Fn(&str) -> Option<Texture> + Send + Sync>;
@@ -27,6 +27,7 @@ struct Shelves {
     callback: Option<Callback>,
     search_path: Vec<PathBuf>,
     found: BTreeMap<String, Found>,
+    files: Arc<Files>,
 }
 
 /// The remembered result of asking the callback and the search path.
@@ -34,14 +35,6 @@ struct Shelves {
 struct Found {
     result: Result<Arc<Texture>, TextureError>,
     file: Option<(PathBuf, Stamp)>,
-}
-
-/// A file's length and time of change.
-type Stamp = Option<(u64, SystemTime)>;
-
-fn stamp(path: &Path) -> Stamp {
-    let metadata = path.metadata().ok()?;
-    Some((metadata.len(), metadata.modified().ok()?))
 }
 
 impl Clone for TextureLibrary {
@@ -83,13 +76,32 @@ impl TextureLibrary {
         drop(shelves);
         let found = match callback.and_then(|callback| callback(name)) {
             Some(texture) => Found { result: Ok(Arc::new(texture)), file: None },
-            None => search(name, folders),
+            None => self.search(name, folders),
         };
         let mut shelves = self.0.write();
         if shelves.revision != revision {
             return found.result;
         }
         shelves.found.entry(name.into()).or_insert(found).result.clone()
+    }
+
+    /// Reads a file as those on the search path are read: it shares its image with any texture that this library
+    /// has read from it and that is still in use, and counts towards the limit on all of those.
+    pub fn read_file(&self, path: impl AsRef<Path>) -> Result<Texture, TextureError> {
+        let files = self.0.read().files.clone();
+        files.read(path.as_ref())
+    }
+
+    fn search(&self, name: &str, mut folders: Vec<PathBuf>) -> Found {
+        if !folders.iter().any(|folder| folder == Path::new(".")) {
+            folders.push(".".into());
+        }
+        let Some(path) = find_file_in(&folders, name) else {
+            return Found { result: Err(TextureError::NotFound { name: name.into(), searched: folders }), file: None };
+        };
+        // Stamped first, so that a change made during the read is noticed.
+        let stamp = stamp(&path);
+        Found { result: self.read_file(&path).map(Arc::new), file: Some((path, stamp)) }
     }
 
     fn change<R>(&self, change: impl FnOnce(&mut Shelves) -> R) -> R {
@@ -171,7 +183,11 @@ impl TextureLibrary {
 
     /// Forgets what the callback or the search path gave for a name, so that it is asked for again.
     pub fn invalidate(&self, name: &str) {
-        self.change(|shelves| shelves.found.remove(name));
+        self.change(|shelves| {
+            if let Some((path, _)) = shelves.found.remove(name).and_then(|found| found.file) {
+                shelves.files.forget(&path);
+            }
+        });
     }
 
     /// Reads again the files that have changed, and looks again for those that were missing or broken.
@@ -182,7 +198,7 @@ impl TextureLibrary {
         let known = self.0.read().found.clone();
         let mut errors = Vec::new();
         for (name, old) in known.into_iter().filter(|entry| is_stale(&entry.1)) {
-            let new = search(&name, self.search_path());
+            let new = self.search(&name, self.search_path());
             match (&old.result, &new.result) {
                 (Ok(_), Err(error)) => errors.push(error.clone()),
                 (Err(_), Err(_)) if new.file.is_none() => {}
@@ -204,16 +220,4 @@ impl Shelves {
         self.rendered.remove(name);
         self.found.remove(name);
     }
-}
-
-fn search(name: &str, mut folders: Vec<PathBuf>) -> Found {
-    if !folders.iter().any(|folder| folder == Path::new(".")) {
-        folders.push(".".into());
-    }
-    let Some(path) = find_file_in(&folders, name) else {
-        return Found { result: Err(TextureError::NotFound { name: name.into(), searched: folders }), file: None };
-    };
-    // Stamped first, so that a change made during the read is noticed.
-    let stamp = stamp(&path);
-    Found { result: Texture::from_file(&path).map(Arc::new), file: Some((path, stamp)) }
 }
