@@ -13,6 +13,8 @@ pub struct DrawAction {
     pub measures_passes: bool,
     /// Draws maps even when they are up to date, so that a hook sees their passes.
     pub redraws_maps: bool,
+    /// Leaves out [trials](shadepass_shade::Trial), so that a hook can follow an endless loop to its error.
+    pub skips_trials: bool,
     /// Makes every warning an error.
     pub strict: bool,
 }
@@ -39,7 +41,7 @@ impl DrawAction {
     }
 }
 
-struct NoHook;
+pub(crate) struct NoHook;
 
 impl Hook for NoHook {}
 

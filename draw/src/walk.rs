@@ -4,8 +4,9 @@ use std::time::Instant;
 
 use shadepass_scenegraph::{Diagnostic, Severity, Span};
 use shadepass_shade::machine::Check;
-use shadepass_shade::{Children, Group, GroupKind, MAX_TURNS, Node, Overrun, Pass, PassGraph};
+use shadepass_shade::{Group, GroupKind, MAX_TURNS, Node, Overrun, Pass, PassGraph, Trial};
 
+use crate::action::NoHook;
 use crate::pixels::area;
 use crate::{Backend, BackendError, Control, Count, DrawAction, DrawError, Hook, PassStatistics, Probe, Statistics};
 
@@ -76,7 +77,7 @@ impl<'a, B: Backend> Walk<'a, B> {
         Some(exit)
     }
 
-    fn nodes(&mut self, nodes: Children<'_>) -> Result<Exit, DrawError> {
+    fn nodes<'g>(&mut self, nodes: impl Iterator<Item = Node<'g>>) -> Result<Exit, DrawError> {
         for node in nodes {
             let exit = match node {
                 Node::Pass(pass) => self.pass(pass)?,
@@ -100,12 +101,24 @@ impl<'a, B: Backend> Walk<'a, B> {
         if let Some(exit) = self.refusal(Exit::Done, |hook, probe| hook.enter(group, probe)) {
             return Ok(exit);
         }
+        if let Some(trial) = group.trial().filter(|_| !self.action.skips_trials) {
+            self.trial(trial)?;
+        }
         self.backend.enter_group(group);
         let exit = self.inside(group);
         self.backend.leave_group();
         let exit = exit?;
         let stops = exit == Exit::Stop || self.ask(|hook, probe| hook.leave(group, probe)) == Control::Stop;
         Ok(if stops { Exit::Stop } else { exit })
+    }
+
+    /// Hooks and the counts of passes know nothing of a trial.
+    fn trial(&mut self, trial: Trial<'_>) -> Result<(), DrawError> {
+        if self.backend.map_version(trial.buffer) != Some(trial.version) {
+            Walk::new(self.action, &mut NoHook, &mut *self.backend).nodes(trial.children())?;
+            self.backend.set_map_version(trial.buffer, Some(trial.version));
+        }
+        Ok(())
     }
 
     fn inside(&mut self, group: Group<'_>) -> Result<Exit, DrawError> {

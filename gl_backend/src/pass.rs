@@ -57,6 +57,7 @@ impl Runner<'_> {
         let (operation, job) = (self.pass.operation(), self.pass.job());
         let [x0, y0, x1, y1] = job.footprint;
         match &operation.work {
+            _ if count == Count::Nothing && operation.is_idle() => {}
             Work::Run { source, bindings, constants } => return self.shade(source, bindings, constants, count),
             &Work::Clear { color, depth, stencil } => self.clear(color, depth, stencil)?,
             Work::Mipmap => {

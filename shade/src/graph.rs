@@ -7,7 +7,7 @@ pub(crate) mod statement;
 
 use std::sync::Arc;
 
-pub use node::{Children, Group, GroupKind, Node, Overrun, Pass, PassKind};
+pub use node::{Children, Group, GroupKind, Node, Overrun, Pass, PassKind, Trial};
 use shadepass_compiler::Diagnostic;
 use shadepass_scenegraph::Flow;
 

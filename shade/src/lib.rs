@@ -26,7 +26,7 @@ mod world;
 pub use action::ShadeAction;
 pub use error::ShadeError;
 pub use graph::statement::{ActivePixels, Effect, Place, Statement, Variable, VariableType};
-pub use graph::{Children, Group, GroupKind, Node, Overrun, Pass, PassAction, PassGraph, PassKind};
+pub use graph::{Children, Group, GroupKind, Node, Overrun, Pass, PassAction, PassGraph, PassKind, Trial};
 pub use options::{Precision, Profile, ShadeOptions, Shading, Storage, Target, UnknownChoice};
 pub use shadepass_compiler::back::machine::{MAX_TEMPORARIES, MAX_VARYING_TURNS};
 pub use shadepass_compiler::interpret::MAX_TURNS;

@@ -44,6 +44,8 @@ pub(crate) struct Plan {
     pub is_multipass: bool,
     /// The loops that `shade` marks with a negative alpha when they do not end.
     guarded_loops: Arc<[Span]>,
+    /// Whether `shade` has a loop that only drawing can find to be endless.
+    pub may_not_end: bool,
     /// The passes that look for those marks, without and with multisampling.
     checks: [OnceLock<Steps>; 2],
     /// About how many operations a pixel takes.
@@ -86,7 +88,7 @@ impl Plan {
         let mut tables = TableLayout::new(&program.hoisted, &program.request.lights, limits, fetches_appearance);
         tables.has_one_appearance = is_multipass && !is_varied;
         let setting = Setting { tables: &tables, channels: &program.channels, limits };
-        let (shade, guarded_loops) = if is_multipass {
+        let (shade, guarded_loops): (Steps, Arc<[Span]>) = if is_multipass {
             (schedule::steps(targets::schedule(program, setting, options)?, &device.strings), [].into())
         } else {
             let is_imager = shader.kind() == ShaderKind::Imager;
@@ -105,6 +107,7 @@ impl Plan {
         let jumps = |op: &Op| matches!(op, Op::Primitive(Primitive::Step | Primitive::Floor | Primitive::Mod));
         let draws_edges = device.values.iter().any(|(_, instruction)| jumps(&instruction.op));
         Ok(Self {
+            may_not_end: !guarded_loops.is_empty() || shade.list.iter().any(|step| step.may_not_end(false)),
             tables,
             is_varied,
             shade,

@@ -2,6 +2,7 @@
 
 mod choice;
 mod deferred;
+mod trial;
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Arc;
@@ -15,7 +16,7 @@ use crate::Shading;
 use crate::cull::{Fineness, Visible};
 use crate::error::Result;
 use crate::eye::Eye;
-use crate::graph::frame::{Frame, Subject};
+use crate::graph::frame::{Frame, Steps, Subject};
 use crate::host::{Host, Look, Sight};
 use crate::lod::Chooser;
 use crate::machine::{Buffer, Canvas, Draw, Job, Slot, TextureBinding};
@@ -346,24 +347,26 @@ impl Studio<'_> {
         adapt: impl Fn(Job) -> Job,
         eye: &Eye,
     ) {
-        let checks = Canvas::new(canvases::CHECKS, eye.canvas.size);
-        if let Some(footprint) = self.cast_footprint(world, |object| wanted(object) && object.plan.has_guarded_loops())
-        {
-            self.clear(Some(ENDLESS), false, [0.0; 4], Job::new(checks, footprint), eye);
-        }
-        for (role, object) in Self::roles(&self.kit.cast, world).filter(|(_, object)| wanted(object)) {
+        let cast = std::mem::take(&mut self.kit.cast);
+        for (role, object) in Self::roles(&cast, world).filter(|(_, object)| wanted(object)) {
             let job = adapt(role.job.clone());
-            let canvas = job.canvas;
+            let shaded = Job::new(job.canvas, job.footprint);
             let steps = object.plan.shading(&object.program, role.is_dense);
             self.frame.add(steps, job, Some(role.subject.clone()), role.footprint);
+            self.add_trial(role, object, shaded.canvas, eye);
             if object.plan.has_guarded_loops() {
-                let job = Job {
-                    textures: self.frame.add_textures([unfiltered(canvas.buffer(Slot::Color))]),
-                    ..Job::new(checks, role.job.footprint)
-                };
-                self.frame.add(object.plan.find_endless(canvas.samples > 1), job, None, role.footprint);
+                self.look_for_endless(object.plan.find_endless(shaded.canvas.samples > 1), shaded, role.footprint, eye);
             }
         }
+        self.kit.cast = cast;
+    }
+
+    /// Adds a pass that looks for the marks of endless loops in the colours that a job has drawn.
+    pub(crate) fn look_for_endless(&mut self, check: &Steps, shaded: Job, footprint: [u32; 4], eye: &Eye) {
+        let job = Job::new(Canvas::new(canvases::CHECKS, shaded.canvas.size), shaded.footprint);
+        self.clear(Some(ENDLESS), false, [0.0; 4], job.clone(), eye);
+        let textures = self.frame.add_textures([unfiltered(shaded.canvas.buffer(Slot::Color))]);
+        self.frame.add(check, Job { textures, ..job }, None, footprint);
     }
 
     /// Adds a pass over a part of a canvas that the eye draws on, or of one like it.

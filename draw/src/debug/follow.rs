@@ -69,6 +69,7 @@ impl<B: Backend<Framebuffer: Clone>> Device<B> {
         self.stopped_at = None;
         let runs = vec![0; graph.pass_count()];
         let mut hook = Follower { visit, shaders, scope, runs, laps: Vec::new(), maps: 0, failure: None };
+        let action = DrawAction { skips_trials: true, ..action.clone() };
         let drawn = action.with_hook(&mut hook).apply(graph, &mut self.backend, self.framebuffer.clone());
         hook.failure.map_or_else(|| Ok(drawn?), Err)
     }

@@ -7,6 +7,7 @@ use shadepass_compiler::{Diagnostic, Span};
 use shadepass_scenegraph::NodeId;
 
 use super::{GroupKind, Overrun};
+use crate::MAX_VARYING_TURNS;
 use crate::machine::{Buffer, Draw, Job, Operation, TextureBinding};
 use crate::world::lights::LightSet;
 
@@ -32,6 +33,17 @@ impl Step {
         match self {
             Self::Pass(_) => 1,
             Self::Loop { body, .. } | Self::Branch { body, .. } => body.iter().map(Self::pass_count).sum(),
+        }
+    }
+
+    /// Whether it has a loop that nothing but the GPU can count, or a loop within another.
+    pub(crate) fn may_not_end(&self, is_in_loop: bool) -> bool {
+        match self {
+            Self::Pass(_) => false,
+            Self::Loop { body, limit, .. } => {
+                is_in_loop || *limit == MAX_VARYING_TURNS || body.iter().any(|step| step.may_not_end(true))
+            }
+            Self::Branch { body, .. } => body.iter().any(|step| step.may_not_end(is_in_loop)),
         }
     }
 }
@@ -80,6 +92,16 @@ pub(crate) struct Task {
     pub footprint: [u32; 4],
     /// The index of its first pass.
     pub first_pass: usize,
+    pub trial: Option<TrialPlace>,
+}
+
+/// What a [`Trial`](super::Trial) is made of.
+#[derive(Clone, Debug)]
+pub(crate) struct TrialPlace {
+    /// Among [`Frame::trials`].
+    pub tasks: Range<usize>,
+    pub buffer: Buffer,
+    pub version: u64,
 }
 
 #[derive(Clone, Debug)]
@@ -93,10 +115,18 @@ pub(crate) enum Entry {
     Task(Task),
 }
 
+impl Entry {
+    pub(crate) fn into_task(self) -> Option<Task> {
+        if let Self::Task(task) = self { Some(task) } else { None }
+    }
+}
+
 #[derive(Debug, Default)]
 pub(crate) struct Frame {
     /// The tree, each group before what it holds.
     pub entries: Vec<Entry>,
+    /// The tasks of trials, which are no part of the tree.
+    pub trials: Vec<Task>,
     pub numbers: Vec<f32>,
     pub draws: Vec<Draw>,
     pub textures: Vec<TextureBinding>,
@@ -114,6 +144,7 @@ pub(crate) struct Frame {
 impl Frame {
     pub(crate) fn clear(&mut self) {
         self.entries.clear();
+        self.trials.clear();
         self.numbers.clear();
         self.draws.clear();
         self.textures.clear();
@@ -156,6 +187,7 @@ impl Frame {
             subject,
             footprint,
             first_pass: self.pass_count,
+            trial: None,
         }));
         self.pass_count += steps.pass_count;
     }

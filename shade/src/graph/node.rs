@@ -7,7 +7,7 @@ use shadepass_compiler::Span;
 use shadepass_scenegraph::NodeId;
 
 use super::PassGraph;
-use super::frame::{Entry, Step, Task};
+use super::frame::{Entry, Step, Task, TrialPlace};
 use crate::machine::{Buffer, Draw, Job, Operation, TextureBinding};
 
 /// The kinds of pass, as in the multi-pass paper.
@@ -123,6 +123,33 @@ impl<'a> Group<'a> {
                 Children { graph: self.graph, entries: 0..0, steps: Some((task, steps, index)) }
             }
         }
+    }
+
+    /// The trial of a large object whose shaders have a loop that may not end.
+    pub fn trial(&self) -> Option<Trial<'a>> {
+        let (GroupKind::Object, Inside::Steps(task, ..)) = (self.kind, self.inside) else { return None };
+        let TrialPlace { tasks, buffer, version } = task.trial.clone()?;
+        Some(Trial { graph: self.graph, tasks: &self.graph.0.trials[tasks], buffer, version })
+    }
+}
+
+/// Passes that shade an object at a thousandth of its pixels, in buffers of their own. Run first, they meet an endless
+/// loop that much sooner. They add nothing to the picture, and are not among the graph's passes.
+#[derive(Clone, Copy, Debug)]
+pub struct Trial<'a> {
+    graph: &'a PassGraph,
+    tasks: &'a [Task],
+    /// What they draw on.
+    pub buffer: Buffer,
+    /// As a [map's](GroupKind::Map): a trial that has been passed need not be run again.
+    pub version: u64,
+}
+
+impl<'a> Trial<'a> {
+    /// Its passes and loops.
+    pub fn children(self) -> impl Iterator<Item = Node<'a>> {
+        let steps = |task: &'a Task| Some((task, &*task.steps.list, task.first_pass));
+        self.tasks.iter().flat_map(move |task| Children { graph: self.graph, entries: 0..0, steps: steps(task) })
     }
 }
 

@@ -155,6 +155,15 @@ impl Operation {
         Self { kind, label: label.into(), span, work, colors: colors.into(), state, check, marks: None }
     }
 
+    /// Whether it changes no buffer, and so need be run only to count its pixels.
+    pub fn is_idle(&self) -> bool {
+        let keeps_stencil = self.state.stencil.is_none_or(|stencil| stencil.on_pass == super::StencilOp::Keep);
+        matches!(self.work, Work::Run { .. })
+            && self.colors.is_empty()
+            && self.state.depth == super::Depth::Ignore
+            && keeps_stencil
+    }
+
     /// Whether the canvas's [`Slot::Depth`] is attached.
     pub fn uses_depth_buffer(&self) -> bool {
         let clears = matches!(self.work, Work::Clear { depth, stencil, .. } if depth || stencil);

@@ -7,14 +7,13 @@ use shadepass_compiler::ShaderInstance;
 use shadepass_compiler::link::{LinkError, Request, Stage};
 use shadepass_scenegraph::View;
 
-use super::screen::ENDLESS;
 use crate::error::Result;
 use crate::eye::{Coverage, Eye};
 use crate::host::{Host, Look, Sight};
 use crate::machine::{Buffer, Canvas, Job, Slot, Table};
 use crate::plan::Plan;
 use crate::program::Program;
-use crate::studio::{Studio, canvases, unfiltered};
+use crate::studio::{Studio, canvases};
 use crate::world::lights::LightSet;
 
 #[derive(Debug)]
@@ -68,10 +67,7 @@ impl Imager {
         studio.frame.add(&imager.plan.shade, job, None, pixels);
         let result = canvas.buffer(Slot::Color);
         if imager.plan.has_guarded_loops() {
-            let job = Job::new(Canvas::new(canvases::CHECKS, canvas.size), canvas.rectangle());
-            studio.clear(Some(ENDLESS), false, [0.0; 4], job.clone(), eye);
-            let textures = studio.frame.add_textures([unfiltered(result)]);
-            studio.frame.add(imager.plan.find_endless(false), Job { textures, ..job }, None, pixels);
+            studio.look_for_endless(imager.plan.find_endless(false), Job::new(canvas, canvas.rectangle()), pixels, eye);
         }
         Ok(result)
     }

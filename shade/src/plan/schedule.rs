@@ -67,7 +67,7 @@ fn operation(pass: planned::Pass, legend: &Arc<Legend>) -> Operation {
     (state.stencil, state.blend) = (Some(stencil(pass.stencil)), pass.blend.map_or(Blend::Replace, blend));
     let level = match pass.stencil {
         planned::Stencil::Mark => Some(1),
-        planned::Stencil::Within(level) => Some(level).filter(|&level| level > 0),
+        planned::Stencil::Within(level) | planned::Stencil::Stay(level) => Some(level).filter(|&level| level > 0),
         planned::Stencil::Enter(level) => Some(level + 1),
         planned::Stencil::Leave(_) | planned::Stencil::Release(_) => None,
     };
@@ -79,6 +79,7 @@ fn stencil(stencil: planned::Stencil) -> Stencil {
     let (comparison, reference, on_pass) = match stencil {
         planned::Stencil::Mark => (Comparison::Always, 1, StencilOp::Replace),
         planned::Stencil::Within(level) => (Comparison::LessEqual, level, StencilOp::Replace),
+        planned::Stencil::Stay(level) => (Comparison::Equal, level, StencilOp::Keep),
         planned::Stencil::Enter(level) => (Comparison::Equal, level, StencilOp::Increment),
         planned::Stencil::Leave(level) => (Comparison::LessEqual, level, StencilOp::Decrement),
         planned::Stencil::Release(level) => (Comparison::LessEqual, level, StencilOp::Zero),

@@ -6,11 +6,10 @@ use std::sync::Arc;
 
 use shadepass_scenegraph::Topology;
 
-use super::{Role, Studio, canvases, unfiltered};
+use super::{Role, Studio};
 use crate::eye::Eye;
 use crate::graph::frame::{Frame, Steps};
-use crate::machine::{Canvas, Comparison, Job, Operation, Slot, Stencil, StencilOp};
-use crate::picture::screen::ENDLESS;
+use crate::machine::{Comparison, Job, Operation, Stencil, StencilOp};
 use crate::plan::Visibility;
 use crate::plan::deferred::DeferredPlan;
 use crate::program::Programs;
@@ -112,11 +111,9 @@ impl Studio<'_> {
         let lit = part.plan.shade_lit.as_ref().filter(|_| part.stencil & SHARES_LIGHTS != 0);
         let shade = lit.unwrap_or(&part.plan.shade);
         self.add_part(&stenciled(&shade.pass, Comparison::Equal, part.stencil, u8::MAX, StencilOp::Zero), part);
+        self.add_trial(&part.role, part.object, eye.canvas, eye);
         if let Some(check) = &shade.check {
-            let job = Job::new(Canvas::new(canvases::CHECKS, eye.canvas.size), part.role.job.footprint);
-            self.clear(Some(ENDLESS), false, [0.0; 4], job.clone(), eye);
-            let textures = self.frame.add_textures([unfiltered(eye.canvas.buffer(Slot::Color))]);
-            self.frame.add(check, Job { textures, ..job }, None, part.role.footprint);
+            self.look_for_endless(check, Job::new(eye.canvas, part.role.job.footprint), part.role.footprint, eye);
         }
     }
 }

@@ -109,6 +109,8 @@ pub enum Stencil {
     Mark,
     /// Those at this level or deeper, which go to this level.
     Within(u8),
+    /// Those at this level, when none is deeper. They stay there.
+    Stay(u8),
     /// Those at this level that it keeps, which go one deeper.
     Enter(u8),
     /// Those at this level, which go one up.

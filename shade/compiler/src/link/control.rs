@@ -336,6 +336,10 @@ impl<'a> Linker<'a> {
         })?;
         let body = self.out.end();
         self.out.span = span.clone();
+        // Such a loop would otherwise be dropped, if nothing uses what it computes.
+        if [carried[0].initial, carried[0].next].iter().all(|&go| self.out.as_truth(go) == Some(true)) {
+            return Err(LinkError::Invalid(self.error("this loop never ends")));
+        }
         for (each, &slot) in carried.iter_mut().zip(&slots) {
             each.result = self.out.joined(self.out.ty(each.initial));
             self.joined.extend([each.current, each.result].map(|value| (value, [each.initial, each.next])));

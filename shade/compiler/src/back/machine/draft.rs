@@ -285,8 +285,9 @@ impl<'a> Machine<'a> {
 
     /// Adds a pass over the active pixels.
     pub fn push(&mut self, draft: Draft) {
-        self.has_stragglers = false;
-        self.items.push(Item::Pass(Box::new(Draft { stencil: Stencil::Within(self.level), ..draft })));
+        let is_idle = !std::mem::take(&mut self.has_stragglers) && matches!(draft.body, Body::Nothing);
+        let stencil = if is_idle { Stencil::Stay(self.level) } else { Stencil::Within(self.level) };
+        self.items.push(Item::Pass(Box::new(Draft { stencil, ..draft })));
     }
 
     pub fn pass_count(&self) -> usize {

@@ -10,7 +10,7 @@ use super::excerpt::Excerpt;
 use super::storage::Storage;
 use super::{Body, Draft, Kind, Machine, Pass, Schedule, Stencil, Step, Target, Write};
 use crate::back::fused::{self, Setting, fragment_main};
-use crate::back::glsl::{Library, Relay, Sampler, Source, VERSION, literal, part_of, write};
+use crate::back::glsl::{Library, Relay, Sampler, Source, VERSION, literal, part_of, quad_with, write};
 use crate::ir::program::Output;
 use crate::ir::{Input, Instruction, Op, Program, Table, Type};
 use crate::opt::slice::{WithoutNotes, slice};
@@ -80,6 +80,7 @@ impl Machine<'_> {
                 }
                 Item::Pass(draft) => {
                     let mut passes = self.passes(draft, &storage, &mut sources);
+                    passes.iter_mut().for_each(|pass| widen_masks(pass, &storage, time));
                     if passes.iter().any(|pass| pass.units.len() > self.order.setting.limits.texture_units as usize) {
                         return Err(self.beyond_the_device(&draft.span));
                     }
@@ -178,6 +179,17 @@ impl Machine<'_> {
     }
 }
 
+/// Lets a pass write the channels that hold nothing, since a whole texel is quicker to write than a part of one.
+fn widen_masks(pass: &mut Pass, storage: &Storage, time: usize) {
+    for (target, mask) in &mut pass.targets {
+        if let Target::Temporary(temporary) = *target
+            && (0..4).all(|channel| mask[channel] || storage.is_vacant(temporary, channel, time))
+        {
+            *mask = [true; 4];
+        }
+    }
+}
+
 /// The uniforms of a program for a quad, named by the order of their use.
 pub(in crate::back) struct Spelling {
     /// The temporary that tells each pixel's appearance, unless all have the same.
@@ -191,7 +203,7 @@ impl Spelling {
     pub fn new(machine: &Machine, storage: &Storage) -> Self {
         let Setting { tables, limits, .. } = machine.order.setting;
         let shapes = machine.shape.filter(|_| !tables.has_one_appearance).map(|shape| storage.component(shape, 0).0);
-        Self { shapes, relay: Relay::new(limits, 0), samplers: Vec::new(), constants: Vec::new() }
+        Self { shapes, relay: Relay::new(limits, 2), samplers: Vec::new(), constants: Vec::new() }
     }
 
     /// A constant as both stages can read it.
@@ -253,8 +265,11 @@ impl Spelling {
         }
         let (names, units) = self.samplers.into_iter().unzip();
         text.push_str(shared);
-        let fragment = format!("{VERSION}{text}{}\n{functions}{main}", self.relay.declarations("in"));
-        Kernel { source: Source::new(self.relay.quad(&text), fragment, names), units, constants: self.constants }
+        let between = |direction| format!("{direction} vec2 sp_place;\n{}", self.relay.declarations(direction));
+        let fragment = format!("{VERSION}{text}{}\n{functions}{main}", between("in"));
+        let stores = format!("    sp_place = 0.5 * gl_Position.xy + 0.5;\n{}", self.relay.stores());
+        let vertex = quad_with(&(between("out") + if self.relay.is_empty() { "" } else { &text }), &stores);
+        Kernel { source: Source::new(vertex, fragment, names), units, constants: self.constants }
     }
 
     fn uniform(&mut self, table: Table, offset: usize, ty: Type, light: Option<&String>, machine: &Machine) -> String {

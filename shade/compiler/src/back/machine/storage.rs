@@ -15,6 +15,8 @@ pub(in crate::back) struct Storage {
     places: Vec<SmallVec<[(u16, u8); 1]>>,
     /// For each register, the positions among the items at which it must hold its value.
     lives: Vec<Range<usize>>,
+    /// For each channel of each temporary, the lives of its registers in order.
+    tenancies: Vec<[Vec<Range<usize>>; 4]>,
 }
 
 impl Storage {
@@ -22,6 +24,12 @@ impl Storage {
     pub fn component(&self, register: Register, component: u8) -> (u16, u8) {
         let (temporary, channel) = self.places[register.0][usize::from(component / 4)];
         (temporary, channel + component % 4)
+    }
+
+    /// Whether a channel holds no register at a time.
+    pub(super) fn is_vacant(&self, temporary: u16, channel: usize, time: usize) -> bool {
+        let lives = &self.tenancies[usize::from(temporary)][channel];
+        lives.get(lives.partition_point(|life| life.end <= time)).is_none_or(|life| life.start > time)
     }
 
     pub(super) fn is_intact(&self, register: Register, time: usize) -> bool {
@@ -81,11 +89,10 @@ impl Machine<'_> {
 
     pub(super) fn allocate(&self) -> Result<Storage> {
         let (lives, rivals) = (self.lives(), self.rivals());
-        let mut storage = Storage { temporaries: Vec::new(), places: vec![SmallVec::new(); lives.len()], lives };
+        let places = vec![SmallVec::new(); lives.len()];
+        let mut storage = Storage { temporaries: Vec::new(), places, lives, tenancies: Vec::new() };
         let mut order: Vec<usize> = (0..rivals.len()).filter(|&index| storage.lives[index].end > 0).collect();
         order.sort_by_key(|&index| (storage.lives[index].start, usize::MAX - self.registers[index].ty.width()));
-        // For each channel of each temporary, the time from which it is free.
-        let mut free: Vec<[usize; 4]> = Vec::new();
         for index in order {
             let (shape, life) = (self.registers[index], storage.lives[index].clone());
             let is_packed = self.order.lifetime != Lifetime::Forever;
@@ -96,28 +103,32 @@ impl Machine<'_> {
                 2 => &[2, 0],
                 _ => &[0],
             };
-            let mut barred = vec![false; free.len()];
+            let mut barred = vec![false; storage.temporaries.len()];
             for &(temporary, _) in rivals[index].iter().flat_map(|rival| &storage.places[rival.0]) {
                 barred[usize::from(temporary)] = true;
             }
             for _ in 0..shape.ty.width().div_ceil(4) {
                 let room = |temporary: usize| {
-                    let is_free = |channel: usize| free[temporary][channel] <= life.start;
+                    let is_free = |channel: usize| {
+                        storage.tenancies[temporary][channel].last().is_none_or(|last| last.end <= life.start)
+                    };
                     let start = starts.iter().find(|&&start| (start..start + width).all(is_free))?;
                     Some(((0..4).filter(|&channel| is_free(channel)).count(), temporary, *start))
                 };
                 let suits = |&temporary: &usize| !barred[temporary] && storage.temporaries[temporary] == shape.bits;
                 let tightest = (0..barred.len()).filter(suits).filter_map(room).min();
-                let (_, temporary, start) = tightest.unwrap_or((4, free.len(), starts[0]));
+                let (_, temporary, start) = tightest.unwrap_or((4, storage.temporaries.len(), starts[0]));
                 if temporary == MAX_TEMPORARIES {
                     let message = format!("this shader needs more than {MAX_TEMPORARIES} temporary textures at once");
                     return Err(Diagnostic::error(message).at(self.order.shader));
                 }
-                if temporary == free.len() {
-                    free.push([0; 4]);
+                if temporary == storage.temporaries.len() {
+                    storage.tenancies.push(Default::default());
                     storage.temporaries.push(shape.bits);
                 }
-                free[temporary][start..start + width].fill(life.end);
+                storage.tenancies[temporary][start..start + width]
+                    .iter_mut()
+                    .for_each(|lives| lives.push(life.clone()));
                 storage.places[index].push((temporary as u16, start as u8));
             }
         }
