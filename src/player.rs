@@ -4,7 +4,7 @@ mod take;
 
 use std::path::Path;
 
-use shadepass_rib::{self as rib, Display, DisplayKind, DisplayMode, Reader};
+use shadepass_rib::{self as rib, DisplayKind, DisplayMode, Reader};
 use shadepass_scenegraph::TextureError;
 
 pub use take::{Screen, Take};
@@ -31,8 +31,6 @@ use crate::{Error, Picture, Renderer};
 /// [`Take::render`] and [`supply`](Self::supply) in turn.
 pub struct Player {
     reader: Reader,
-    /// Whether the reader can tell which pictures later requests name.
-    reads_ahead: bool,
 }
 
 impl Player {
@@ -43,7 +41,7 @@ impl Player {
 
     /// Plays a stream that has just been opened.
     pub fn new(reader: Reader) -> Self {
-        Self { reads_ahead: reader.files().first().is_some_and(|file| file.is_file()), reader }
+        Self { reader }
     }
 
     /// Reads, renders and supplies the next frame. There is a picture for each of its [screens](Take::screens).
@@ -62,10 +60,10 @@ impl Player {
         take.screens.truncate(frame.displays.is_empty().into());
         take.screens.iter_mut().for_each(|screen| screen.store_as_renderman(frame.quantize));
         for display in frame.displays {
-            let is_named = self.is_named_later(&display);
-            take.is_map |= if self.reads_ahead { is_named } else { !has_color && is_named };
+            let is_named = self.reader.is_named_later(&display);
+            take.is_map |= is_named.unwrap_or(!has_color);
             // A shader may name its shadow map in its own code, where the reader cannot see it.
-            let is_needed = is_named || !has_color || display.kind == DisplayKind::Shadow;
+            let is_needed = is_named.unwrap_or(true) || !has_color || display.kind == DisplayKind::Shadow;
             take.add_screen(display, is_needed);
         }
         Ok(Some(take))
@@ -88,12 +86,5 @@ impl Player {
     /// The reader, which knows the files that have been read.
     pub fn reader(&self) -> &Reader {
         &self.reader
-    }
-
-    fn is_named_later(&mut self, display: &Display) -> bool {
-        // Asked about depth, the reader says yes without looking.
-        let mut as_color = display.clone();
-        as_color.mode = DisplayMode::Rgb;
-        self.reader.needs(&as_color)
     }
 }

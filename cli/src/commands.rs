@@ -1,4 +1,4 @@
-//! One module for each command.
+//! The commands, one module for each but `debug` and `view`, which have folders of their own.
 
 pub mod bench;
 pub mod check;

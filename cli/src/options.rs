@@ -77,6 +77,13 @@ pub struct SceneOptions {
     /// Uses cheaper transcendental functions, and a cheaper noise with another pattern
     #[arg(long, help_heading = "Shading")]
     pub fast_math: bool,
+    /// Draws at most this many transparent or CSG surfaces at a pixel
+    #[arg(long, value_name = "N", help_heading = "Shading", default_value_t = ShadeOptions::default().max_layers)]
+    #[arg(value_parser = value_parser!(u32).range(1..))]
+    pub max_layers: u32,
+    /// Refuses to make more triangles than this of curved and displaced surfaces
+    #[arg(long, value_name = "N", help_heading = "Shading", default_value_t = ShadeOptions::default().max_triangles)]
+    pub max_triangles: usize,
 
     /// Simplifies every shader with distance
     #[arg(long, help_heading = "Level of detail")]
@@ -106,6 +113,8 @@ impl SceneOptions {
         options.shading = self.shading;
         options.auto_shadows = self.auto_shadows;
         options.fast_math = self.fast_math;
+        options.max_layers = self.max_layers;
+        options.max_triangles = self.max_triangles;
         options.lod.auto = self.auto_lod;
         options.lod.bias = self.lod_bias;
         options.lod.blend = self.lod_blend;

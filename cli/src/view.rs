@@ -8,6 +8,7 @@ mod edits;
 mod inspector;
 mod levels;
 mod navigator;
+mod request;
 mod shell;
 mod theme;
 mod tree;

@@ -35,6 +35,7 @@ pub enum DrawError {
     Backend(#[from] BackendError),
     /// The device failed in a pass.
     #[error("{place}: {cause}")]
+    #[non_exhaustive]
     Pass {
         /// The pass's position in the graph.
         index: usize,

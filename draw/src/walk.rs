@@ -91,7 +91,7 @@ impl<'a, B: Backend> Walk<'a, B> {
     }
 
     fn group(&mut self, group: Group<'_>) -> Result<Exit, DrawError> {
-        if let GroupKind::Map { buffer, version } = group.kind()
+        if let GroupKind::Map { buffer, version, .. } = group.kind()
             && !self.action.redraws_maps
             && self.backend.map_version(buffer) == Some(version)
         {
@@ -123,7 +123,7 @@ impl<'a, B: Backend> Walk<'a, B> {
 
     fn inside(&mut self, group: Group<'_>) -> Result<Exit, DrawError> {
         match group.kind() {
-            GroupKind::Loop { limit, overrun } => {
+            GroupKind::Loop { limit, overrun, .. } => {
                 let (outer, is_nested) = (self.turn, self.nested_turns.is_some());
                 self.nested_turns = self.nested_turns.or((overrun == Overrun::Error).then_some(0));
                 let exit = self.repeat(group, limit)?;
@@ -136,7 +136,7 @@ impl<'a, B: Backend> Walk<'a, B> {
             GroupKind::Branch => {
                 Ok(Some(self.nodes(group.children())?).filter(|exit| *exit != Exit::Break).unwrap_or(Exit::Done))
             }
-            GroupKind::Map { buffer, version } => {
+            GroupKind::Map { buffer, version, .. } => {
                 self.backend.set_map_version(buffer, None);
                 let skips = self.skips;
                 let exit = self.nodes(group.children())?;
@@ -173,7 +173,8 @@ impl<'a, B: Backend> Walk<'a, B> {
             return Err(endless(message, group.span().unwrap_or(&Span::NONE)));
         }
         let message = format!("some pixels have more than {limit} layers of surfaces; those behind are not drawn");
-        let warning = Diagnostic::warning(message).with_help("the option `max_layers` sets this limit");
+        let warning =
+            Diagnostic::warning(message).with_help("`--max-layers`, or the option `max_layers`, sets this limit");
         if self.action.strict {
             return Err(DrawError::Strict(warning.with_severity(Severity::Error)));
         }

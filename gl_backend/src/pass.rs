@@ -58,8 +58,8 @@ impl Runner<'_> {
         let [x0, y0, x1, y1] = job.footprint;
         match &operation.work {
             _ if count == Count::Nothing && operation.is_idle() => {}
-            Work::Run { source, bindings, constants } => return self.shade(source, bindings, constants, count),
-            &Work::Clear { color, depth, stencil } => self.clear(color, depth, stencil)?,
+            Work::Run { source, bindings, constants, .. } => return self.shade(source, bindings, constants, count),
+            &Work::Clear { color, depth, stencil, .. } => self.clear(color, depth, stencil)?,
             Work::Mipmap => {
                 let slot = operation.colors.first().copied().unwrap_or(Slot::Color);
                 let (_, texture, _) = self.buffer_input(job.canvas.buffer(slot), TextureFilter::Nearest)?;
@@ -255,7 +255,7 @@ impl Runner<'_> {
             bind_appearance(gpu, draw.appearance.start)?;
             gpu.set_culling(draw.culls_back_faces);
             gpu.set_winding(draw.is_clockwise);
-            mesh.draw(gpu, &draw.mesh, shapes, &draw.shapes)?;
+            mesh.draw(gpu, &draw.mesh, shapes, &draw.shapes, self.pass.operation().state.draws_points)?;
         }
         Ok(())
     }

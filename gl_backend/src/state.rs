@@ -267,7 +267,6 @@ fn comparison_code(comparison: Comparison) -> Result<u32> {
     Ok(match comparison {
         Comparison::Always => glow::ALWAYS,
         Comparison::Equal => glow::EQUAL,
-        Comparison::NotEqual => glow::NOTEQUAL,
         Comparison::LessEqual => glow::LEQUAL,
         other => return unsupported(format!("the comparison {other:?} is unknown")),
     })
@@ -280,7 +279,6 @@ fn stencil_code(operation: StencilOp) -> Result<u32> {
         StencilOp::Replace => glow::REPLACE,
         StencilOp::Increment => glow::INCR,
         StencilOp::Decrement => glow::DECR,
-        StencilOp::Invert => glow::INVERT,
         other => return unsupported(format!("the stencil operation {other:?} is unknown")),
     })
 }
@@ -301,13 +299,9 @@ fn factor_code(factor: Factor) -> Result<u32> {
         Factor::Zero => glow::ZERO,
         Factor::One => glow::ONE,
         Factor::Source => glow::SRC_COLOR,
-        Factor::OneMinusSource => glow::ONE_MINUS_SRC_COLOR,
         Factor::SourceAlpha => glow::SRC_ALPHA,
         Factor::OneMinusSourceAlpha => glow::ONE_MINUS_SRC_ALPHA,
         Factor::Destination => glow::DST_COLOR,
-        Factor::OneMinusDestination => glow::ONE_MINUS_DST_COLOR,
-        Factor::DestinationAlpha => glow::DST_ALPHA,
-        Factor::OneMinusDestinationAlpha => glow::ONE_MINUS_DST_ALPHA,
         other => return unsupported(format!("the blend factor {other:?} is unknown")),
     })
 }

@@ -95,10 +95,12 @@ pub enum DisplayMode {
     Variable(String),
 }
 
-/// How a value becomes a whole number: `round(one * value + dither * random(-1, 1))`, clamped to `min..=max`.
+/// How a value becomes a whole number: `round(zero + (one - zero) * value + dither * random(-1, 1))`, clamped to `min..=max`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Quantize {
+    /// What 0 becomes.
+    pub zero: i32,
     /// What 1 becomes. Zero means that values stay floating-point.
     pub one: i32,
     /// The least result.
@@ -111,9 +113,9 @@ pub struct Quantize {
 
 impl Quantize {
     /// Eight bits with dither: the default for colour.
-    pub const BYTES: Self = Self { one: 255, min: 0, max: 255, dither: 0.5 };
+    pub const BYTES: Self = Self { zero: 0, one: 255, min: 0, max: 255, dither: 0.5 };
     /// Floating-point: the default for depth and for shader variables.
-    pub const NONE: Self = Self { one: 0, min: 0, max: 0, dither: 0.0 };
+    pub const NONE: Self = Self { zero: 0, one: 0, min: 0, max: 0, dither: 0.0 };
 
     /// Whether values stay floating-point.
     pub fn is_float(&self) -> bool {

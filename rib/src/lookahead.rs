@@ -39,7 +39,10 @@ impl Mentions {
                         archives.extend(strings.next());
                     }
                     "Display" | "Declare" | "Attribute" => {}
-                    _ => mentions.names.extend(strings.map(|string| key(&string))),
+                    // The first string of any other request names a shader, a space or the like.
+                    name => mentions
+                        .names
+                        .extend(strings.skip(usize::from(!name.starts_with("Make"))).map(|string| key(&string))),
                 }
             }
             for name in archives.difference(&inline) {
@@ -51,8 +54,8 @@ impl Mentions {
         mentions
     }
 
-    pub fn include(&self, name: &str) -> bool {
-        self.incomplete || self.names.contains(&key(name))
+    pub fn include(&self, name: &str) -> Option<bool> {
+        Some(self.names.contains(&key(name))).filter(|&is_found| is_found || !self.incomplete)
     }
 }
 

@@ -10,8 +10,8 @@ use crate::{Display, DisplayMode, Frame, Job, Options, Result, Ri, Warning};
 
 /// A RIB stream: ASCII or binary, plain or gzipped.
 ///
-/// It reads no further than the job that it returns, so a long animation is never wholly in memory, and a picture
-/// can be [supplied](Self::supply) before the requests that use it are read. An error ends the stream.
+/// It reads only a few hundred bytes beyond the job that it returns, so a long animation is never wholly in memory, and
+/// a picture can be [supplied](Self::supply) before the requests that use it are read. An error ends the stream.
 pub struct Reader {
     ri: Ri,
     /// The scene's file, if it can be read a second time.
@@ -75,13 +75,16 @@ impl Reader {
     /// archives, names it; the first such question reads ahead for those names. Where that is impossible, as in a
     /// pipe, every picture is needed.
     pub fn needs(&mut self, display: &Display) -> bool {
-        if display.mode == DisplayMode::Depth {
-            return true;
-        }
+        display.mode == DisplayMode::Depth || self.is_named_later(display).unwrap_or(true)
+    }
+
+    /// Whether a `Make…` request or a shader parameter names this display's picture; `None` if none was found, but not
+    /// everything could be read ahead.
+    pub fn is_named_later(&mut self, display: &Display) -> Option<bool> {
         if self.ri.streams.are_finishing() {
-            return false;
+            return Some(false);
         }
-        let Some(file) = &self.file else { return true };
+        let file = self.file.as_ref()?;
         self.mentions.get_or_insert_with(|| Mentions::in_file(file, self.ri.archive_folders())).include(&display.name)
     }
 

@@ -35,8 +35,8 @@ use crate::{Error, Job, Options, Params, Result, Warning};
 
 /// The RenderMan procedural interface.
 ///
-/// Each request of the RenderMan Interface Specification 3.2 is a method, with the specification's arguments less
-/// the counts that slices carry. Requests yield [`Job`]s, which wait for [`next_job`](Self::next_job).
+/// Each supported request of the RenderMan Interface Specification 3.2 is a method, with the specification's
+/// arguments less the counts that slices carry. Requests yield [`Job`]s, which wait for [`next_job`](Self::next_job).
 ///
 /// ```
 /// use shadepass_rib::{Job, Options, Params, Ri};
@@ -134,6 +134,9 @@ impl Ri {
     pub fn end(&mut self) -> Result {
         if let Some((handle, _)) = self.definitions.last() {
             return Err(problem!("the scene ends before the ObjectEnd of object {handle}").at(&self.warnings.location));
+        }
+        if self.motion.is_some() {
+            return Err(problem!("the scene ends before a MotionEnd").at(&self.warnings.location));
         }
         if let Some(world) = &self.world {
             let unfinished = problem!("this WorldBegin has no WorldEnd").at(&world.location);

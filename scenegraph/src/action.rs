@@ -88,7 +88,7 @@ impl Default for State {
 
 impl State {
     /// The state below a lone transform: no path, scoped lights, fog or solids. It allocates nothing.
-    pub fn at(world: Mat4) -> Self {
+    pub(crate) fn at(world: Mat4) -> Self {
         let inherited =
             Inherited { world, mask: u32::MAX, moving: false, view_dependent: false, lights: 0, fogs: 0, solids: 0 };
         Self { inherited, trail: Trail::default(), child_index: 0 }
@@ -165,12 +165,6 @@ impl<'a> Visit<'a> {
     #[inline]
     pub fn is_moving(&self) -> bool {
         self.here.moving
-    }
-
-    /// Whether a Lod or Billboard is on the path.
-    #[inline]
-    pub fn is_view_dependent(&self) -> bool {
-        self.here.view_dependent
     }
 
     /// The visible lights that are [scoped](crate::LightScope) to a node on the path, outermost first.

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use glam::{Mat4, Vec3};
 
 use crate::error::{SceneError, require};
-use crate::{Bounds, NodeId, ParameterValue, ShaderInstance, ShaderKind, motion};
+use crate::{NodeId, ParameterValue, ShaderInstance, ShaderKind, motion};
 
 /// The lights that shine on an appearance.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -158,6 +158,7 @@ impl Appearance {
     }
 
     /// How far displacement can move a point: in object units, and then in world units. One of the two is zero.
+    #[doc(hidden)]
     pub fn displacement_reach(&self) -> (f32, f32) {
         let bound = if self.bump_only { 0.0 } else { self.displacement_bound };
         let shader = self.displacement.as_ref().or(self.surface.as_ref());
@@ -166,12 +167,6 @@ impl Appearance {
             (BoundSpace::Shader, Some(world_from_shader)) => (0.0, bound * largest_stretch(&world_from_shader)),
             _ => (bound, 0.0),
         }
-    }
-
-    /// The world-space box around a displaced shape, from its undisplaced box in object space.
-    pub fn world_bounds(&self, object_bounds: Bounds, world_from_object: &Mat4) -> Bounds {
-        let (in_object, in_world) = self.displacement_reach();
-        object_bounds.grown(in_object).transformed(world_from_object).grown(in_world)
     }
 
     /// Checks the numbers, and that each shader is of the kind for its place and was given only its own parameters.

@@ -18,6 +18,7 @@ pub enum SceneError {
     StaleAnimation(AnimationId),
     /// The handle names another kind of node.
     #[error("the node is a {found}, not a {expected}")]
+    #[non_exhaustive]
     WrongKind {
         /// The kind that was asked for.
         expected: &'static str,
@@ -29,6 +30,7 @@ pub enum SceneError {
     Leaf(&'static str),
     /// The link would make a node its own ancestor.
     #[error("{child:?} cannot go under {parent:?}: it would be its own ancestor")]
+    #[non_exhaustive]
     Cycle {
         /// The intended parent.
         parent: NodeId,
@@ -37,6 +39,7 @@ pub enum SceneError {
     },
     /// The two nodes are not parent and child.
     #[error("{child:?} is not a child of {parent:?}")]
+    #[non_exhaustive]
     NotAChild {
         /// The supposed parent.
         parent: NodeId,
@@ -48,6 +51,7 @@ pub enum SceneError {
     Root,
     /// A look-up by name failed.
     #[error("no node is named {name:?} in the path {path:?}")]
+    #[non_exhaustive]
     NotFound {
         /// The whole path.
         path: String,
@@ -59,6 +63,7 @@ pub enum SceneError {
     TooManyInstances,
     /// A number, matrix or shader is unfit for its purpose.
     #[error("invalid {what}: {why}")]
+    #[non_exhaustive]
     Invalid {
         /// The thing at fault, such as `camera`.
         what: &'static str,

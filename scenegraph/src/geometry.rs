@@ -243,11 +243,6 @@ impl Geometry {
         }
     }
 
-    /// Whether [`facing`](Self::facing) is other than [`Facing::Fixed`].
-    pub fn faces_camera(&self) -> bool {
-        self.facing() != Facing::Fixed
-    }
-
     /// Vertices and indices that carry the requested channels. The last few results are kept with the geometry.
     pub fn tessellate(&self, request: &Request) -> Result<Arc<Tessellation>, GeometryError> {
         self.check()?;

@@ -7,6 +7,7 @@ mod globals;
 mod immediate;
 mod links;
 mod names;
+mod paths;
 mod shaders;
 mod survey;
 

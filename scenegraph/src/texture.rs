@@ -22,6 +22,7 @@ pub use rendered::RenderedMap;
 pub enum TextureError {
     /// Nothing has that name.
     #[error("texture \"{name}\" was not found{}", list_folders(searched))]
+    #[non_exhaustive]
     NotFound {
         /// The name asked for.
         name: String,
@@ -33,6 +34,7 @@ pub enum TextureError {
     Rendered(String),
     /// A file could not be read or decoded.
     #[error("{}: {why}", path.display())]
+    #[non_exhaustive]
     File {
         /// The file.
         path: PathBuf,

@@ -88,6 +88,11 @@ impl ShadeAction {
         self.worlds.get(scene, view, view.mask, &mut self.programs, self.kit.frame_number)?.levels(scene, shape)
     }
 
+    /// Has it warn again of what is still missing. Otherwise it does so once for each name.
+    pub fn forget_warnings(&mut self) {
+        self.kit.warned.clear();
+    }
+
     /// The levels of detail that the last frame drew.
     pub fn levels_in_use(&self) -> &[LevelInUse] {
         &self.kit.chooser.in_use
@@ -98,22 +103,22 @@ impl ShadeAction {
         self.options.lod.budget.inspect(|&budget| self.kit.chooser.steer(time, budget));
     }
 
-    /// The bias of levels of detail, with what the budget has added.
-    pub fn lod_bias(&self) -> f32 {
-        self.options.lod.bias + self.options.lod.budget.map_or(0.0, |_| self.kit.chooser.pressure)
-    }
-
     /// Forgets what new options or textures have outdated.
     fn prepare(&mut self, scene: &Scene, view: &View) -> Result<()> {
         view.validate()?;
         let LodOptions { bias, hysteresis, tolerance, .. } = self.options.lod;
         if ![bias, hysteresis, tolerance].iter().all(|number| number.is_finite()) {
             let why = "the bias, the hysteresis and the tolerance of levels of detail must be finite";
-            return Err(ShadeError::Limit(why.into()));
+            return Err(ShadeError::Invalid(why.into()));
         }
         if self.options.lod.makes_the_same_programs_as(&self.programs.options.lod) {
             self.programs.options.lod = self.options.lod.clone();
         }
+        // These decide how a frame is put together, and nothing of any program.
+        let (known, ShadeOptions { shading, composes, framebuffer_has_depth, max_layers, max_triangles, .. }) =
+            (&mut self.programs.options, &self.options);
+        (known.shading, known.composes, known.framebuffer_has_depth) = (*shading, *composes, *framebuffer_has_depth);
+        (known.max_layers, known.max_triangles) = (*max_layers, *max_triangles);
         if self.options != self.programs.options {
             let linked = self.programs.linked;
             self.programs = Programs::new(self.programs.limits.clone(), self.options.clone());
@@ -158,6 +163,7 @@ impl ShadeAction {
         let mut studio = Studio { scene, frame, programs: &mut self.programs, kit: &mut self.kit };
         studio.draw_maps(&mut self.worlds, view)?;
         studio.kit.chooser.turn_to(view);
+        studio.check_outputs(self.worlds.main())?;
         studio.print(self.worlds.main(), view, &eye)?;
         self.darkroom.develop(&mut studio, self.worlds.main(), view, step)
     }

@@ -77,6 +77,12 @@ pub(crate) struct Seen {
     pub detail: Option<Chosen>,
 }
 
+impl Seen {
+    pub(crate) fn nearest_first(&self, other: &Self) -> std::cmp::Ordering {
+        self.extent.nearest.total_cmp(&other.extent.nearest).then(self.object.cmp(&other.object))
+    }
+}
+
 /// What one eye sees, nearest first.
 #[derive(Debug, Default)]
 pub(crate) struct Visible {
@@ -110,8 +116,7 @@ impl Visible {
                 _ => self.add(seen),
             }
         }
-        self.objects
-            .sort_unstable_by(|a, b| a.extent.nearest.total_cmp(&b.extent.nearest).then(a.object.cmp(&b.object)));
+        self.objects.sort_unstable_by(Seen::nearest_first);
         eye.fit_planes(all.nearest, all.farthest, all.doubt);
     }
 
@@ -220,12 +225,7 @@ impl Culler<'_> {
             }
             for row in rows {
                 let world = transform_in(self.object.shapes.row(row as usize));
-                let (bounds, placement) = if batch.world_reach > 0.0 {
-                    (batch.world_bounds(&world), Mat4::IDENTITY)
-                } else {
-                    (batch.bounds, world)
-                };
-                if let Some(sighting) = self.frustum.sight(&bounds, &(self.frustum.from_world * placement)) {
+                if let Some(sighting) = batch.sight(self.frustum, &world) {
                     let level = if has_levels { self.level(&batch.bounds, &world, sighting.front) } else { 0 };
                     self.add(number, row..row + 1, level, &sighting);
                 }

@@ -18,6 +18,9 @@ pub enum ShadeError {
     /// An appearance's shaders could not be linked or run, or gave a warning in strict mode.
     #[error(transparent)]
     Shader(#[from] CompileError),
+    /// An option or an argument is unfit.
+    #[error("{0}")]
+    Invalid(String),
     /// The frame needs more than the device or shadepass allows.
     #[error("{0}")]
     Limit(String),

@@ -3,6 +3,8 @@
 //! An [`Operation`] says what one pass does, and does not depend on the camera, so successive graphs share it.
 //! A [`Job`] says where it does that in this frame: on which [`Canvas`], within which footprint, with which
 //! geometry and numbers. All rectangles here are `[x0, y0, x1, y1]` from the lower left, as in OpenGL.
+//!
+//! The text of programs, and what each float of a job's numbers means to them, may change in any release.
 
 mod job;
 mod operation;

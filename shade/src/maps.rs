@@ -19,6 +19,7 @@ use crate::picture::screen::{Resolve, Screen};
 use crate::plan::Visibility;
 use crate::studio::{Studio, canvases, color_slots};
 use crate::textures::{LightView, Named, Resolved};
+use crate::world::lights::is_shadow;
 use crate::world::{World, Worlds};
 
 /// What a map holds.
@@ -77,8 +78,8 @@ impl Studio<'_> {
     fn describe(&mut self, name: &Arc<str>, world: &World, view: &View) -> Result<Option<(Map, u32)>> {
         let map = |viewpoint, size, content| Map { viewpoint, size, content, bias: None, blur: 0.0 };
         Ok(match self.kit.textures.named(self.scene, name) {
-            &Named::Shadow(light) => {
-                let placement = world.lights()[light];
+            Named::Shadow => {
+                let Some(placement) = world.light_of_shadow(name) else { return Ok(None) };
                 let light: &Light = self.scene.get(placement.node)?;
                 light.shadows.options(true).map(|options| {
                     let viewpoint = shadows::viewpoint(&light.shader, placement.world, world, &options);
@@ -89,14 +90,14 @@ impl Studio<'_> {
                 })
             }
             Named::Map(rendered) => match **rendered {
-                RenderedMap::Shadow { ref camera, size, mask } => Some((
+                RenderedMap::Shadow { ref camera, size, mask, .. } => Some((
                     map(Viewpoint::Camera(Camera::clone(camera)), [size; 2], Content::Depths { slope_bias: 1.5 }),
                     mask,
                 )),
-                RenderedMap::Environment { center, size, mask } => {
+                RenderedMap::Environment { center, size, mask, .. } => {
                     Some((map(Viewpoint::Cube(center, 1.0), [size; 2], Content::Colors { mirror: None }), mask))
                 }
-                RenderedMap::Reflection { plane, scale, mask } => {
+                RenderedMap::Reflection { plane, scale, mask, .. } => {
                     let camera = view.camera.clone().with_window(view.screen_window());
                     let size = view.size.map(|side| (side as f32 * scale).ceil() as u32);
                     Some((map(Viewpoint::Camera(camera), size, Content::Colors { mirror: Some(plane) }), mask))
@@ -116,7 +117,7 @@ impl Studio<'_> {
             Content::Colors { .. } => (Slot::Own(0, Format::Rgba16F), TextureFilter::Mipmap, name),
         };
         let buffer = Canvas::new(id, [size[0] * tiles[0], size[1] * tiles[1]]).buffer(slot);
-        let group = self.frame.open(GroupKind::Stage, if name.starts_with('\0') { title } else { name });
+        let group = self.frame.open(GroupKind::Stage, if is_shadow(name) { title } else { name });
 
         let mut state = DefaultHasher::new();
         let (mut camera_from_world, mut ndc_from_world, mut cube_scale) = (Mat4::IDENTITY, Mat4::IDENTITY, None);

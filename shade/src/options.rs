@@ -111,6 +111,9 @@ choices!(Storage: "live" => Live, "scoped" => Scoped, "unshared" => Unshared);
 choices!(LodBlend: "off" => Off, "object" => PerObject, "pixel" => PerPixel);
 choices!(Shading: "auto" => Auto, "forward" => Forward, "prepass" => Prepass, "deferred" => Deferred);
 
+/// Each layer draws all the transparent geometry again.
+const MAX_LAYERS: u32 = 32;
+
 /// About a gigabyte of vertices and indices.
 const MAX_TRIANGLES: usize = 1 << 25;
 
@@ -164,7 +167,7 @@ impl Default for ShadeOptions {
             framebuffer_has_depth: true,
             auto_shadows: false,
             lod: LodOptions::default(),
-            max_layers: 32,
+            max_layers: MAX_LAYERS,
             max_triangles: MAX_TRIANGLES,
             strict: false,
             strict_domains: false,

@@ -14,7 +14,7 @@ use shadepass_compiler::{Diagnostic, Limits, ShaderKind, Span};
 
 use crate::error::Result;
 use crate::graph::frame::Steps;
-use crate::machine::{Binding, Blend, Depth, Operation, Slot, Work};
+use crate::machine::{Binding, Blend, Check, Depth, Operation, Slot, Work};
 use crate::picture::layers::{SOLID_BITS, SOLID_NUMBER, THROUGH};
 use crate::picture::screen;
 use crate::program::Program;
@@ -46,6 +46,8 @@ pub(crate) struct Plan {
     guarded_loops: Arc<[Span]>,
     /// Whether `shade` has a loop that only drawing can find to be endless.
     pub may_not_end: bool,
+    /// The pass that finds endless loops in the vertex stage, if that has any that may be.
+    pub vertex_check: Option<Steps>,
     /// The passes that look for those marks, without and with multisampling.
     checks: [OnceLock<Steps>; 2],
     /// About how many operations a pixel takes.
@@ -107,6 +109,7 @@ impl Plan {
         let jumps = |op: &Op| matches!(op, Op::Primitive(Primitive::Step | Primitive::Floor | Primitive::Mod));
         let draws_edges = device.values.iter().any(|(_, instruction)| jumps(&instruction.op));
         Ok(Self {
+            vertex_check: fused::find_endless_vertices(device, setting).map(vertex_check),
             may_not_end: !guarded_loops.is_empty() || shade.list.iter().any(|step| step.may_not_end(false)),
             tables,
             is_varied,
@@ -176,6 +179,13 @@ impl Plan {
             pass.into()
         })
     }
+}
+
+fn vertex_check(kernel: Kernel) -> Steps {
+    let check = Check::FindsEndless(kernel.guarded_loops.as_slice().into());
+    let mut pass = Operation { check, ..run(PassKind::Geom, "check loops", kernel, &[], [screen::ENDLESS]) };
+    pass.state.draws_points = true;
+    pass.into()
 }
 
 fn only_pass(program: &Program, kernel: Kernel, is_imager: bool) -> Operation {

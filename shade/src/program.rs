@@ -133,8 +133,9 @@ pub(crate) fn vertex_channel(channel: &Channel) -> Option<geometry::Channel> {
         }
         ir::Quantity::Computed(_) => return None,
     };
-    let along = channel.along.map(|along| if along == ir::Along::U { geometry::Along::U } else { geometry::Along::V });
-    Some(geometry::Channel { quantity, along })
+    let mut made = geometry::Channel::from(quantity);
+    made.along = channel.along.map(|along| if along == ir::Along::U { geometry::Along::U } else { geometry::Along::V });
+    Some(made)
 }
 
 /// Links and plans programs for one device and one set of options.

@@ -2,14 +2,14 @@
 
 mod choice;
 mod deferred;
+mod hash;
+mod names;
 mod trial;
 
-use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use shadepass_compiler::interpret::Interpreter;
-use shadepass_compiler::{Diagnostic, Severity};
 use shadepass_scenegraph::{Scene, TextureFilter, View};
 
 use crate::Shading;
@@ -102,8 +102,8 @@ pub(crate) struct Kit {
     visible: Visible,
     cast: Vec<Role>,
     resolved: Vec<Resolved>,
-    /// The textures and spaces that have been warned of.
-    warned: FxHashSet<Arc<str>>,
+    /// The names that have been warned of.
+    pub warned: FxHashSet<Arc<str>>,
 }
 
 pub(crate) struct Studio<'a> {
@@ -122,45 +122,6 @@ impl Kit {
 }
 
 impl Studio<'_> {
-    fn warn_once(&mut self, name: &Arc<str>, warning: impl FnOnce() -> Diagnostic) -> Result<()> {
-        if self.programs.options.strict {
-            return Err(warning().with_severity(Severity::Error).into());
-        }
-        self.frame.warnings.extend(self.kit.warned.insert(name.clone()).then(warning));
-        Ok(())
-    }
-
-    /// Finds a program's textures, and warns of those and of the spaces that the scene lacks.
-    fn resolve(&mut self, program: &Program) -> Result<()> {
-        self.kit.resolved.clear();
-        for (number, (texture, baked)) in program.linked.textures.iter().zip(&program.baked).enumerate() {
-            if let Some(supplied) = baked.clone().or_else(|| program.supplied(number, &self.programs.options.lod)) {
-                self.kit.resolved.push(supplied);
-                continue;
-            }
-            let found = self.kit.textures.get(self.scene, &texture.name).map_err(|why| {
-                (self.programs.options.strict || !self.kit.warned.contains(&texture.name)).then(|| why.to_owned())
-            });
-            if let Err(Some(why)) = &found {
-                self.warn_once(&texture.name, || {
-                    Diagnostic::warning(why).at(&texture.span).with_help("its lookups give 0")
-                })?;
-            }
-            self.kit.resolved.push(found.unwrap_or_else(|_| Resolved::missing()));
-        }
-        let spaces = self.scene.spaces();
-        for (name, span) in program.linked.spaces.iter().filter(|(name, _)| !spaces.contains_key(&**name)) {
-            let known = ["current", "object", "shader", "world", "camera", "screen", "raster", "NDC"]
-                .into_iter()
-                .chain(spaces.keys().map(String::as_str));
-            let warning = || {
-                Diagnostic::warning(format!("no coordinate system is named {name:?}")).at(span).suggesting(name, known)
-            };
-            self.warn_once(name, warning)?;
-        }
-        Ok(())
-    }
-
     /// A job with a program's textures, then `last_texture`, and with its numbers for this view.
     pub(crate) fn job_for(
         &mut self,
@@ -288,38 +249,6 @@ impl Studio<'_> {
         let footprints =
             Self::roles(&self.kit.cast, world).filter(|(_, object)| wanted(object)).map(|(role, _)| role.job.footprint);
         footprints.reduce(union)
-    }
-
-    /// A hash of all that decides the cast's picture, or with `depths_only` its depths.
-    pub(crate) fn hash_cast(&self, world: &World, eye: &Eye, depths_only: bool, state: &mut DefaultHasher) {
-        let floats = |floats: &[f32], state: &mut DefaultHasher| {
-            floats.iter().for_each(|float| state.write_u32(float.to_bits()))
-        };
-        floats((eye.clip_from_camera * eye.camera_from_world).as_ref(), state);
-        for (role @ Role { job, .. }, object) in Self::roles(&self.kit.cast, world) {
-            let is_shaded = !depths_only || object.program.displaces();
-            for draw in &self.frame.draws[job.draws.start as usize..job.draws.end as usize] {
-                (draw.mesh.id, draw.is_clockwise, draw.culls_back_faces).hash(state);
-                match draw.shapes.len() <= 256 {
-                    true => draw.shapes.clone().for_each(|row| floats(&object.shapes.row(row as usize)[..12], state)),
-                    false => object.shapes.pages().for_each(|page| (&draw.shapes, page.stamp()).hash(state)),
-                }
-            }
-            if is_shaded {
-                (&object.program.request, &world.solid_rules).hash(state);
-                // A level has the request of its original, and a callback may bind anything.
-                role.simplified.as_ref().map(|level| Arc::as_ptr(&level.program)).hash(state);
-                self.programs.options.lod.bind.as_ref().map(|_| self.kit.frame_number).hash(state);
-                object.appearances.pages().for_each(|page| floats(page.floats(), state));
-                floats(&self.frame.numbers[job.numbers.start as usize..job.numbers.end as usize], state);
-                object
-                    .program
-                    .linked
-                    .textures
-                    .iter()
-                    .for_each(|texture| self.kit.textures.version(&texture.name).hash(state));
-            }
-        }
     }
 
     /// Adds each wanted object's passes: those that shade it, or one that only finds what is visible.

@@ -8,7 +8,7 @@ use shadepass_compiler::link::Baked;
 use shadepass_scenegraph::{Image, Pixels, RenderedMap, Scene, Texture, TextureFilter, TextureKind, Wrap};
 
 use crate::machine::TextureBinding;
-use crate::world::lights::light_of_shadow;
+use crate::world::lights::is_shadow;
 
 /// How a depth map was drawn.
 #[derive(Clone, Copy, Debug)]
@@ -79,9 +79,9 @@ impl Resolved {
 #[derive(Clone, Debug)]
 pub(crate) enum Named {
     Image(Resolved),
-    /// A map to draw: one that the scene declares, or the shadow of the light at this position.
+    /// A map to draw: one that the scene declares, or the shadow of a light.
     Map(Arc<RenderedMap>),
-    Shadow(usize),
+    Shadow,
     /// Why there is nothing.
     Missing(String),
 }
@@ -105,7 +105,7 @@ impl Textures {
     pub(crate) fn named(&mut self, scene: &Scene, name: &Arc<str>) -> &Named {
         self.named.entry(name.clone()).or_insert_with(|| {
             let map = || scene.textures().rendered_map(name).map(|map| Named::Map(Arc::new(map)));
-            light_of_shadow(name).map(Named::Shadow).or_else(map).unwrap_or_else(|| match scene.textures().get(name) {
+            is_shadow(name).then_some(Named::Shadow).or_else(map).unwrap_or_else(|| match scene.textures().get(name) {
                 Ok(texture) => Named::Image(Resolved::of(texture)),
                 Err(error) => Named::Missing(error.to_string()),
             })
@@ -125,7 +125,7 @@ impl Textures {
         }
         match self.named(scene, name) {
             Named::Image(texture) => Ok(texture.clone()),
-            Named::Map(_) | Named::Shadow(_) => Ok(Resolved::missing()),
+            Named::Map(_) | Named::Shadow => Ok(Resolved::missing()),
             Named::Missing(why) => Err(why),
         }
     }

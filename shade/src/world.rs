@@ -16,13 +16,13 @@ use shadepass_compiler::interpret::Interpreter;
 use shadepass_compiler::link::Stage;
 use shadepass_scenegraph::{AppearanceId, Change, NodeId, Scene, SceneIdentity, View};
 use smallvec::SmallVec;
-pub use solids::MAX_SOLID_PRIMITIVES;
 
 use crate::error::Result;
 use crate::host::Look;
 use crate::program::Programs;
 use flatten::{Flat, Items};
 use lights::{LightSets, Structure};
+pub(crate) use material::strings_for;
 use material::{Key, Material, Workshop};
 use object::{Members, Object, Traits};
 use skeleton::Rider;
@@ -109,6 +109,17 @@ impl World {
         &self.flat.lights
     }
 
+    /// The light whose shadow map has this name.
+    pub(crate) fn light_of_shadow(&self, name: &str) -> Option<Placement> {
+        Some(self.flat.lights[self.light_structures.iter().position(|light| light.has_shadow(name))?])
+    }
+
+    /// The named outputs that no shader gives.
+    pub(crate) fn unknown_outputs(&self) -> impl Iterator<Item = &Arc<str>> {
+        let is_given = |name: &str| self.objects.iter().any(|object| object.program.request.gives(name));
+        self.outputs.iter().filter(move |name| !self.objects.is_empty() && !is_given(name))
+    }
+
     /// Whether anything moves while the shutter is open.
     pub(crate) fn is_moving(&self) -> bool {
         self.flat.deforms || !self.flat.moving.is_empty()
@@ -187,7 +198,7 @@ impl World {
     }
 
     fn light_structure(&self, scene: &Scene, index: usize, programs: &Programs) -> Result<Structure> {
-        Ok(Structure::of(scene.get(self.flat.lights[index].node)?, index, Stage::of, programs.options.auto_shadows))
+        Structure::of(scene, &self.flat.lights, index, Stage::of, programs.options.auto_shadows)
     }
 
     fn light_keeps_its_structure(&self, scene: &Scene, node: NodeId, programs: &Programs) -> Result<bool> {

@@ -10,7 +10,7 @@ use shadepass_rib::Quantize;
 use shadepass_scenegraph::MAX_IMAGE_PIXELS;
 use tiff::decoder::{Decoder, DecodingResult, Limits};
 
-use super::encode::{FULL_HEIGHT, FULL_WIDTH, PNG_PLACEMENT, X_POSITION, Y_POSITION};
+use super::encode::{FULL_HEIGHT, FULL_WIDTH, PNG_PLACEMENT, SCALED, STRAIGHT, X_POSITION, Y_POSITION};
 use super::{Channels, Picture, Placement, samples};
 
 type Decoded<T = Picture> = Result<T, Box<dyn Error>>;
@@ -57,6 +57,10 @@ fn png(file: BufReader<File>) -> Decoded {
     let size = reader.info().size().into();
     pixel_count(size)?;
     let note = reader.info().uncompressed_latin1_text.iter().find(|chunk| chunk.keyword == PNG_PLACEMENT);
+    let [is_straight, is_scaled] = [STRAIGHT, SCALED].map(|word| note.is_some_and(|note| note.text.ends_with(word)));
+    if is_scaled {
+        return Err("its depths are scaled to their own range; render crops of depth as .tif or .exr".into());
+    }
     let placement = note.and_then(|note| {
         let numbers: Vec<u32> = note.text.split(' ').map_while(|word| word.parse().ok()).collect();
         let [x, y, width, height] = numbers.try_into().ok()?;
@@ -67,7 +71,14 @@ fn png(file: BufReader<File>) -> Decoded {
         png::BitDepth::Sixteen => fractions(data.as_chunks().0.iter().map(|&pair| u16::from_be_bytes(pair)), 0xffff),
         _ => fractions(data.into_iter().map(u16::from), 0xff),
     };
-    assemble(size, &values, quantize, placement)
+    let mut picture = assemble(size, &values, quantize, placement)?;
+    if is_straight && picture.channels == Channels::PremultipliedRgba {
+        picture.channels = Channels::Rgba;
+        for [color @ .., alpha] in picture.pixels.iter_mut().filter(|pixel| pixel[3] > 0.0) {
+            *color = color.map(|channel| channel * *alpha);
+        }
+    }
+    Ok(picture)
 }
 
 fn tiff(file: BufReader<File>) -> Decoded {

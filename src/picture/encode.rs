@@ -15,6 +15,10 @@ use super::{Channels, Picture, PictureFormat, Placement, samples};
 
 /// The PNG text chunk that places a crop: its left and top, then the whole picture's width and height.
 pub(super) const PNG_PLACEMENT: &str = "shadepass:crop";
+/// Ends that chunk if the colours are divided by alpha.
+pub(super) const STRAIGHT: &str = " straight";
+/// Ends it if depths are scaled to the crop's own range.
+pub(super) const SCALED: &str = " scaled";
 pub(super) const X_POSITION: Tag = Tag::Unknown(286);
 pub(super) const Y_POSITION: Tag = Tag::Unknown(287);
 // Pixar's private tags.
@@ -51,7 +55,12 @@ fn png(picture: &Picture) -> Encoded {
     });
     if picture.is_crop() {
         let Placement { origin: [x, y], whole: [width, height] } = picture.placement;
-        encoder.add_text_chunk(PNG_PLACEMENT.into(), format!("{x} {y} {width} {height}"))?;
+        let manner = match picture.channels {
+            Channels::Rgba => STRAIGHT,
+            Channels::Depth if picture.quantize.is_float() => SCALED,
+            _ => "",
+        };
+        encoder.add_text_chunk(PNG_PLACEMENT.into(), format!("{x} {y} {width} {height}{manner}"))?;
     }
     let data = if samples::top(&picture.quantize) == Some(0xff) {
         samples::bytes(picture, picture.channels)

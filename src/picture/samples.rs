@@ -69,11 +69,11 @@ pub(super) fn floats(picture: &Picture, channels: Channels) -> Vec<f32> {
 
 /// The quantized samples, for a file whose largest number is `limit`.
 pub(super) fn whole<T>(picture: &Picture, channels: Channels, limit: u32, narrow: impl Fn(u32) -> T) -> Vec<T> {
-    let Quantize { one, min, max, dither: amplitude, .. } = picture.quantize;
+    let Quantize { zero, one, min, max, dither: amplitude, .. } = picture.quantize;
     let limit = f64::from(limit);
-    let (one, min, max, scale) = match top(&picture.quantize) {
-        Some(top) => (one.into(), min.into(), max.into(), limit / f64::from(top)),
-        None => (limit, 0.0, limit, 1.0),
+    let (zero, one, min, max, scale): (f64, f64, _, _, _) = match top(&picture.quantize) {
+        Some(top) => (zero.into(), one.into(), min.into(), max.into(), limit / f64::from(top)),
+        None => (0.0, limit, 0.0, limit, 1.0),
     };
     let (near, depth) = match channels {
         Channels::Depth if picture.quantize.is_float() => depth_range(picture),
@@ -86,7 +86,7 @@ pub(super) fn whole<T>(picture: &Picture, channels: Channels, limit: u32, narrow
             // One offset for all channels keeps greys grey.
             let offset = f64::from(amplitude) * dither(x, y) + 0.5 + TIE;
             for value in channels.select(pixel) {
-                let level = (one * f64::from((value - near) / depth) + offset).max(min).min(max) as u32;
+                let level = (zero + (one - zero) * f64::from((value - near) / depth) + offset).max(min).min(max) as u32;
                 samples.push(narrow((f64::from(level) * scale + 0.5) as u32));
             }
         }

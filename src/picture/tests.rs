@@ -130,3 +130,18 @@ fn depths_in_a_png_run_from_black_to_white() {
     let read = saved(&depths.with_channels(Channels::Depth).with_quantize(Quantize::NONE), "z.png");
     assert_eq!(**read.as_luma16().unwrap(), [0, 13107, 65535, 65535]);
 }
+
+#[test]
+fn crops_that_were_divided_by_alpha_are_multiplied_again() {
+    let folder = tempfile::tempdir().unwrap();
+    let save = |picture: Picture, x: u32| {
+        let (view, path) = (View::new(Camera::default(), [2, 1]), folder.path().join(format!("{x}.png")));
+        picture.with_view(&view.with_crop([x, 0, x + 1, 1])).save(&path).unwrap();
+        path
+    };
+    let glass = Picture::new([1, 1], vec![[0.2, 0.0, 0.0, 0.2]]);
+    assert_eq!(Picture::stitch([0, 1].map(|x| save(glass.clone(), x))).unwrap().pixel(1, 0), [0.2, 0.0, 0.0, 0.2]);
+    let depths = glass.with_channels(Channels::Depth).with_quantize(Quantize::NONE);
+    let refusal = Picture::stitch([0, 1].map(|x| save(depths.clone(), x))).unwrap_err().to_string();
+    assert!(refusal.contains("scaled to their own range"), "{refusal}");
+}

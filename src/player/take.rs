@@ -82,6 +82,7 @@ impl Take {
     /// # Panics
     ///
     /// If an output that a screen shows is missing.
+    #[doc(hidden)]
     pub fn develop(&self, color: Picture, outputs: &[Picture]) -> Vec<Picture> {
         // The last screen to show the colour takes it, and only earlier ones need copies.
         let mut colors = std::iter::repeat_n(color, self.screens.iter().filter(|each| each.output.is_none()).count());

@@ -3,7 +3,7 @@
 use glam::{Mat4, Quat, Vec2, Vec3};
 
 use super::winit::event::{MouseButton, MouseScrollDelta, WindowEvent};
-use crate::Camera;
+use crate::{Camera, Projection};
 
 /// Radians of turn for each pixel of drag.
 const TURN: f32 = 0.01;
@@ -29,6 +29,8 @@ pub struct Orbit {
 impl Orbit {
     /// Starts where a camera is, and turns about `target`.
     pub fn new(camera: Camera, target: Vec3) -> Self {
+        // This drops any motion keys, which would override the matrix.
+        let camera = camera.clone().with_matrix(camera.camera_from_world);
         Self { camera, target, cursor: None, button: None }
     }
 
@@ -82,7 +84,9 @@ impl Orbit {
 
     fn zoom(&mut self, notches: f32) {
         let factor = ZOOM.powf(notches.clamp(-10.0, 10.0));
-        if (self.offset() * factor).length_squared().is_normal() {
+        if let Projection::Orthographic { size } = &mut self.camera.projection {
+            *size = Some(*size * factor).filter(|size| size.is_normal()).unwrap_or(*size);
+        } else if (self.offset() * factor).length_squared().is_normal() {
             self.carry(Mat4::from_translation(self.offset() * (factor - 1.0)));
         }
     }

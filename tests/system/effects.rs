@@ -316,3 +316,33 @@ fn an_imager_sees_the_filtered_pixel_and_its_place() {
     assert_near(picture.pixel(24, 28).into(), [0.5, 0.0, 0.0, 1.0], 1e-6);
     assert_near(picture.pixel(2, 1).into(), [0.0, 0.105, 0.055, 1.0], 1e-6);
 }
+
+#[test]
+fn a_light_is_no_operand_of_a_solid() {
+    let mut scene = Scene::new();
+    let (solid, look) = (scene.add(scene.root(), Solid::Difference).unwrap(), scene.add_appearance(paint(Vec3::X)));
+    scene.add(solid, shadepass::Light::ambient(1.0)).unwrap();
+    scene.add(solid, Shape::new(Mesh::cuboid([2.0; 3]).unwrap(), look)).unwrap();
+    assert_near(seen_at(&render(&scene, &from_above()), 0.3, 0.0), [1.0, 0.0, 0.0, 1.0], 1e-6);
+}
+
+#[test]
+fn an_imager_reads_options_that_hold_text() {
+    let imager =
+        shader(r#"imager a() { string s = ""; option("user:mood", s); Ci = s == "red" ? color(1, 0, 0) : 0; }"#);
+    let (mut scene, mut renderer) = (Scene::new(), Renderer::headless().unwrap());
+    for (mood, red) in [("red", 1.0), ("blue", 0.0)] {
+        scene.set_option("user:mood", mood);
+        let picture = renderer.render_view(&scene, &from_above().with_imager(imager.clone())).unwrap().picture;
+        assert_eq!(picture.pixel(3, 3)[0], red);
+    }
+}
+
+#[test]
+fn derivatives_follow_a_matrix_that_varies() {
+    // The point goes round the unit circle, one radian for each unit of `u`.
+    let source = "surface a() { Ci = length(Du(transform(rotate(matrix 1, u, vector(0, 0, 1)), point(1, 0, 0)))); }";
+    let mut scene = Scene::new();
+    put(&mut scene, Mat4::IDENTITY, Sphere::new(1.5), Appearance::surface(shader(source)));
+    assert_near(seen_at(&render(&scene, &from_above()), 0.5, 0.8), [1.0; 4], 1e-2);
+}

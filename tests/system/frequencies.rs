@@ -144,3 +144,16 @@ fn a_points_tangents_lie_in_its_disc() {
         assert_near(seen, expected.extend(1.0).into(), 0.03);
     }
 }
+
+#[test]
+fn the_classic_target_lights_vertices_with_the_standard_lights() {
+    let asked = shader("surface a() { Ci = pervertex(diffuse(normalize(N))); }");
+    for appearance in [Appearance::surface(standard("matte")).with_per_vertex(true), Appearance::surface(asked)] {
+        let (mut scene, mut renderer) = (Scene::new(), Renderer::headless().unwrap());
+        put(&mut scene, Mat4::IDENTITY, square(2.0), appearance);
+        scene.add(scene.root(), Light::distant(Vec3::new(0.0, -0.6, -0.8))).unwrap();
+        renderer.options_mut().target = Target::Classic;
+        let picture = renderer.render_view(&scene, &from_above()).unwrap().picture;
+        assert_near(seen_at(&picture, 0.2, 0.2), [0.8, 0.8, 0.8, 1.0], 1e-4);
+    }
+}

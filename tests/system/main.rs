@@ -11,6 +11,7 @@ mod extensions;
 mod frequencies;
 mod hooks;
 mod lod;
+mod loops;
 mod manual;
 mod maps;
 mod shading;

@@ -146,3 +146,45 @@ fn a_mirror_shows_what_is_above_it_as_if_below_and_nothing_from_behind() {
         "{wrong} pixels differ"
     );
 }
+
+/// Adds a square that only the view sees, in the colour that a map of the nodes with mask 2 has straight below.
+fn add_periscope(scene: &mut Scene, from: Vec3) {
+    let below = shader(r#"surface a() { Ci = environment("around", vector(0, 0, -1)); }"#);
+    let node = put(scene, at(-1.7, 1.7, 0.1), square(0.4), Appearance::surface(below));
+    scene.set_mask(node, 1).unwrap();
+    scene.textures().declare("around", RenderedMap::environment(from, 32).with_mask(2)).unwrap();
+}
+
+#[test]
+fn a_map_is_redrawn_when_a_shape_takes_the_appearance_of_another() {
+    let mut scene = Scene::new();
+    let [red, green] = [Vec3::X, Vec3::Y].map(|color| scene.add_appearance(paint(color)));
+    let [.., top] = [(3.0, red), (2.0, green), (1.0, red)].map(|(side, look)| {
+        scene
+            .add(scene.root(), shadepass::Shape::new(shadepass::Mesh::cuboid([side, side, 1.0 / side]).unwrap(), look))
+            .unwrap()
+    });
+    scene.set_mask(top, 2).unwrap();
+    add_periscope(&mut scene, Vec3::Z * 2.0);
+    let mut renderer = Renderer::headless().unwrap();
+    for (look, expected) in [(red, [1.0, 0.0, 0.0, 1.0]), (green, [0.0, 1.0, 0.0, 1.0])] {
+        scene.edit(top, |shape: &mut shadepass::Shape| shape.appearance = look).unwrap();
+        let picture = renderer.render_view(&scene, &from_above().with_mask(1)).unwrap().picture;
+        assert_near(seen_at(&picture, -1.7, 1.7), expected, 1e-3);
+    }
+}
+
+#[test]
+fn a_map_that_leaves_out_a_light_keeps_the_shadows_of_the_others() {
+    let mut scene = Scene::new();
+    put(&mut scene, Mat4::IDENTITY, square(4.0), Appearance::surface(standard("matte")));
+    put(&mut scene, at(1.0, 0.0, 1.0), square(1.0), paint(Vec3::X));
+    // The first throws its shadow to x = 2, the second to x = 0.
+    let [first, _] = [1.0, -1.0].map(|x| {
+        let light = Light::distant(Vec3::new(x, 0.0, -1.0)).with_shadows(ShadowOptions::default().with_size(256));
+        scene.add(scene.root(), light).unwrap()
+    });
+    scene.set_mask(first, 1).unwrap();
+    add_periscope(&mut scene, Vec3::Z * 0.5);
+    assert_near(seen_at(&render(&scene, &from_above()), -1.7, 1.7), [0.0, 0.0, 0.0, 1.0], 1e-3);
+}

@@ -187,19 +187,6 @@ fn hundreds_of_lights_add_up_also_beyond_a_uniform_block() {
 }
 
 #[test]
-fn endless_loops_are_errors_that_name_their_line() {
-    let uniform = "surface a(float pace = 0) {\n float x = 0;\n while (x < 1) x += pace;\n Ci = x * s; }";
-    let varying = "surface a() {\n float x = 0;\n while (x < 1) x += step(0.1, s);\n Ci = x; }";
-    let mut renderer = Renderer::headless().unwrap();
-    for (source, samples) in [(uniform, 1), (varying, 1), (varying, 2)] {
-        let mut scene = Scene::new();
-        put(&mut scene, Mat4::IDENTITY, square(0.5), Appearance::surface(shader(source)));
-        let error = renderer.render_view(&scene, &from_above().with_samples([samples; 2])).unwrap_err().to_string();
-        assert!(error.contains("test.sl:3") && error.contains("loop"), "{error}");
-    }
-}
-
-#[test]
 fn a_missing_texture_warns_once_by_name_and_line_and_is_an_error_when_strict() {
     let mut scene = Scene::new();
     put(
@@ -233,4 +220,24 @@ fn printf_of_uniforms_prints_when_they_change() {
     assert!(renderer.render_view(&scene, &from_above()).unwrap().printed.is_empty());
     scene.edit_appearance(look, |appearance| appearance.surface.as_mut().unwrap().set("k", 3.5).unwrap()).unwrap();
     assert_eq!(renderer.render_view(&scene, &from_above()).unwrap().printed, ["k is 3.5"]);
+}
+
+#[test]
+fn a_misspelt_output_is_warned_of() {
+    let mut scene = Scene::new();
+    put(&mut scene, Mat4::IDENTITY, square(1.0), Appearance::surface(standard("matte")));
+    let view = from_above().with_output("N").with_output("Kd").with_output("Nn");
+    let warnings = Renderer::headless().unwrap().render_view(&scene, &view).unwrap().statistics.warnings;
+    assert!(matches!(&warnings[..], [only] if only.message().contains("\"Nn\"")), "{warnings:?}");
+}
+
+#[test]
+fn options_of_the_frame_link_nothing_again() {
+    let (mut scene, mut renderer) = (Scene::new(), Renderer::headless().unwrap());
+    put(&mut scene, Mat4::IDENTITY, square(1.0), paint(Vec3::X));
+    for composes in [false, true, false] {
+        renderer.options_mut().composes = composes;
+        renderer.passes(&scene, &from_above()).unwrap();
+    }
+    assert_eq!(renderer.shade_action().programs_linked(), 1);
 }

@@ -4,7 +4,6 @@ use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 use shadepass::debug::ValueImage;
-use shadepass::passes::Effect;
 use shadepass::{Pass, Take};
 
 use super::{Debugger, words};
@@ -50,7 +49,7 @@ pub(super) fn write(debugger: &mut Debugger, take: &Take, folder: &Path, inputs:
 }
 
 fn assigned_name(pass: Pass<'_>) -> Option<&str> {
-    if let Effect::Assign(variable) = pass.statement()?.effect() { Some(variable.name()) } else { None }
+    Some(pass.statement()?.assigned()?.name())
 }
 
 pub(super) fn png([width, height]: [u32; 2], pixels: &[[u8; 4]]) -> Result<Vec<u8>> {

@@ -6,7 +6,6 @@ use std::sync::Arc;
 
 use base64::Engine;
 use shadepass::debug::{Profile, ValueImage};
-use shadepass::passes::Effect;
 use shadepass::{Pass, SourceFile, Take};
 
 use super::syntax::{self, Ink};
@@ -110,7 +109,7 @@ fn data_uri(image: &ValueImage, region @ [x0, y0, x1, y1]: [u32; 4], range: [f32
 fn caption<'a>(pass: Pass<'a>, image: &ValueImage, profile: &Profile) -> (&'a str, Vec<String>) {
     let mut facts = vec![words::count(image.mask().count(), "pixel")];
     let mut name = pass.label();
-    if let Some(Effect::Assign(variable)) = pass.statement().map(|statement| statement.effect()) {
+    if let Some(variable) = pass.statement().and_then(|statement| statement.assigned()) {
         name = variable.name();
         facts.extend(image.range().map(|range| match range.map(words::brief) {
             [least, most] if least == most => format!("the value is {least}"),

@@ -64,7 +64,11 @@ impl Viewer<'_> {
         let rendered = self.easel.renderer.render_view(document.scene(), &view)?;
         self.easel.start_again();
         destination::check(&file, document.inputs())?;
-        rendered.picture.with_view(&view).save(&file)?;
+        let mut picture = rendered.picture.with_view(&view);
+        if let Some(screen) = document.take().color_screen().map(|index| &document.take().screens[index]) {
+            picture = picture.with_channels(screen.channels).with_quantize(screen.quantize);
+        }
+        picture.save(&file)?;
         Ok(file)
     }
 

@@ -40,6 +40,10 @@ pub struct Viewer<'a> {
     tree: Tree,
 }
 
+fn is_picture(path: &Path) -> bool {
+    PictureFormat::of(path).is_some() || path.extension().is_some_and(|it| it == "tex" || it == "tx")
+}
+
 impl<'a> Viewer<'a> {
     pub fn new(
         arguments: &'a super::View,
@@ -118,10 +122,8 @@ impl<'a> Viewer<'a> {
 
     /// Whether a change to a file in a watched folder may change the picture.
     pub fn cares_for(&self, path: &Path) -> bool {
-        let is_picture =
-            PictureFormat::of(path).is_some() || path.extension().is_some_and(|it| it == "tex" || it == "tx");
         let lacks_something = self.failure.is_some() || !self.easel.warnings.is_empty();
-        let may_be_lacking = is_picture || path.extension().is_some_and(|it| it == "rib");
+        let may_be_lacking = is_picture(path) || path.extension().is_some_and(|it| it == "rib");
         // A RIB file that lacks a shader only warns of it.
         let is_rib = self.document.as_ref().is_some_and(Document::is_rib);
         self.watch.has_file(path) || is_source(path) && (is_rib || lacks_something) || may_be_lacking && lacks_something
@@ -130,9 +132,12 @@ impl<'a> Viewer<'a> {
     pub fn reload(&mut self, changed: &[PathBuf]) {
         let had_failed = self.failure.take().is_some();
         self.easel.warnings.clear();
+        self.easel.renderer.shade_action_mut().forget_warnings();
         self.attempt(|viewer| {
             if let Some(document) = &mut viewer.document {
-                if let Some(error) = document.scene().textures().reload().pop() {
+                // An edited scene may no longer want a picture that has gone.
+                let unreadable = document.scene().textures().reload().pop();
+                if let Some(error) = unreadable.filter(|_| changed.iter().all(|path| is_picture(path))) {
                     return Err(error.into());
                 }
                 if document.refresh(changed, had_failed)? {

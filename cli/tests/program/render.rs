@@ -184,3 +184,40 @@ fn filter_and_dither_run_on_across_the_seams_of_crops() {
     let world = format!("WorldBegin Color [0.3 0.5 0.7] Surface \"constant\" {square} WorldEnd");
     assert!(stitches_exactly(&Desk::new(), &format!("ScreenWindow 0 40 0 30 PixelFilter \"gaussian\" 4 4 {world}")));
 }
+
+#[test]
+fn a_frame_that_shares_a_name_with_a_shader_is_no_map() {
+    let desk = Desk::new();
+    let frame = |number| {
+        format!("FrameBegin {number} Display \"constant\" \"framebuffer\" \"rgb\" {} FrameEnd\n", flat_world("1 0 0"))
+    };
+    desk.write("a.rib", format!("{PLAIN} {}{}", frame(1), frame(2))).run("render a.rib --size 4x4 -o a#.png");
+    assert_eq!(["a1.png", "a2.png"].map(|name| desk.picture(name).width()), [4, 4]);
+}
+
+#[test]
+fn reading_stops_once_the_wanted_frames_are_done() {
+    let desk = Desk::new();
+    let frame = |number| format!("FrameBegin {number} {} FrameEnd\n", flat_world("1 0 0"));
+    desk.write("a.rib", format!("{PLAIN} {}{} FrameBegin 3 Sphere", frame(1), frame(2)));
+    desk.run("render a.rib --frames 1 -o a.png");
+    assert_eq!(desk.centre("a.png"), [255, 0, 0, 255]);
+}
+
+#[test]
+fn a_display_quantizes_from_its_own_zero() {
+    let desk = Desk::new();
+    let display = r#"Display "a.png" "file" "rgb" "quantize" [100 200 0 255]"#;
+    desk.write("a.rib", format!("{PLAIN} {display} {}", flat_world("0 0.5 1"))).run("render a.rib");
+    assert_eq!(desk.centre("a.png"), [100, 150, 200, 255]);
+}
+
+#[test]
+fn the_limit_on_layers_can_be_set() {
+    let desk = Desk::new();
+    let sheets =
+        format!("WorldBegin Opacity [0.5 0.5 0.5] Surface \"constant\" {WALL} Translate 0 0 1 {WALL} WorldEnd");
+    desk.write("a.rib", format!("{PLAIN} {sheets}"));
+    desk.run("render a.rib --max-layers 1 -o a.png").complains_of("--max-layers");
+    assert_eq!(desk.centre("a.png")[3], 128);
+}

@@ -132,7 +132,14 @@ fn the_viewer_orbits_follows_its_slider_and_saved_files_and_steps_through_the_sh
     session.xdotool("search --name shadepass windowfocus --sync");
 
     // 393 pixels of drag are half a turn. The button stays down until the viewer has seen the drag.
-    session.xdotool("mousemove 600 412 mousedown 1 mousemove 610 412");
+    // A slow viewer would otherwise get the press and the first move as one event, with no place before it.
+    session.xdotool("mousemove 600 412 mousedown 1");
+    for x in (602..630).step_by(2) {
+        session.xdotool(&format!("mousemove {x} 412 sleep 0.2"));
+        if session.desk.read("screen/Xvfb_screen0") != shot.0 && x >= 610 {
+            break;
+        }
+    }
     session.wait_until("the drag start", |now, _| now.0 != shot.0);
     session.xdotool("mousemove 993 412");
     session.wait_for("the far side", MIDDLE, [0, 102, 0]);

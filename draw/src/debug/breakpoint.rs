@@ -5,7 +5,7 @@ use std::path::Path;
 use std::str::FromStr;
 
 use shadepass_scenegraph::Span;
-use shadepass_shade::{Effect, Pass, PassGraph};
+use shadepass_shade::{Pass, PassGraph};
 
 use super::{Condition, DebugError, Debugger, Direction, Loaded, Mask, Pause, Result, nothing_loaded};
 use crate::{Backend, Control};
@@ -39,7 +39,7 @@ impl Breakpoint {
     /// A name in the condition that a statement does not know.
     fn stranger(&self, pass: Pass<'_>) -> Option<&str> {
         let statement = pass.statement()?;
-        let assigned = if let Effect::Assign(variable) = statement.effect() { Some(variable) } else { None };
+        let assigned = statement.assigned();
         let is_known = |name: &str| statement.variables().chain(assigned).any(|variable| variable.name() == name);
         self.condition.as_ref()?.names().find(|name| !is_known(name))
     }

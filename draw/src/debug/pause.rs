@@ -4,7 +4,7 @@ use std::fmt;
 
 use shadepass_scenegraph::{NodeId, Shader};
 use shadepass_shade::machine::{Buffer, Slot};
-use shadepass_shade::{Effect, Frequency, Pass, Place, Variable, VariableType};
+use shadepass_shade::{Frequency, Pass, Place, Variable, VariableType};
 
 use super::image::index_in;
 use super::{DebugError, Frame, Mask, Result, Step, ValueImage, stack};
@@ -90,7 +90,7 @@ impl<'a> Pause<'a> {
 
     /// The variable that the statement gave a value to.
     pub fn assigned(&self) -> Option<Variable<'a>> {
-        if let Effect::Assign(variable) = self.pass.statement()?.effect() { Some(variable) } else { None }
+        self.pass.statement()?.assigned()
     }
 
     /// The variable that a name means here.

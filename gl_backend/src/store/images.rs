@@ -77,9 +77,6 @@ impl Uploaded {
         const FLOATS: Layout = (glow::RGBA32F, glow::RGBA, glow::FLOAT);
         let size = image.size().map(|side| side.min(gpu.device.limits.texture_size));
         let fits = size == image.size();
-        if !fits {
-            log::warn!("an image of {:?} pixels is scaled down to {size:?}, the driver's limit", image.size());
-        }
         let converted;
         let (layout, bytes): (Layout, &[u8]) = match image.pixels() {
             Texels::Rgba8(texels) if fits => ((glow::RGBA8, glow::RGBA, glow::UNSIGNED_BYTE), texels.as_flattened()),

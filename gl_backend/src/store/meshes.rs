@@ -71,11 +71,13 @@ impl Mesh {
         mesh: &Tessellation,
         (table, buffer, size): (u64, glow::Buffer, usize),
         rows: &Range<u32>,
+        as_points: bool,
     ) -> Result<()> {
         if rows.end as usize * SHAPE_SIZE as usize > size {
             return unsupported("a pass draws shapes beyond the end of their table");
         }
         let mode = match mesh.topology {
+            _ if as_points => glow::POINTS,
             Topology::Triangles => glow::TRIANGLES,
             Topology::Lines => glow::LINES,
             Topology::Points => glow::POINTS,

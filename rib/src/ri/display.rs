@@ -114,7 +114,7 @@ impl Ri {
     /// Sets the [quantization](Quantize) of `"rgba"`, of `"z"`, or of a shader variable.
     pub fn quantize(&mut self, mode: &str, one: i32, min: i32, max: i32, dither: f32) -> Result {
         finite("Quantize", &[dither])?;
-        let quantize = checked(Quantize { one, min, max, dither })?;
+        let quantize = checked(Quantize { zero: 0, one, min, max, dither })?;
         let mode = modes(mode).swap_remove(0);
         if self.options.display.other_quantize.len() >= MAX_DISPLAYS {
             return Err(problem!("more variables are quantized than the limit of {MAX_DISPLAYS}"));
@@ -177,6 +177,7 @@ impl Ri {
 fn modes(mode: &str) -> Vec<DisplayMode> {
     use DisplayMode::{Alpha, Depth, Rgb, Rgba, Variable};
     match mode.split_whitespace().last().unwrap_or("rgb") {
+        declared if mode.split_whitespace().count() > 1 && declared != "z" => vec![Variable(declared.to_owned())],
         "rgb" => vec![Rgb],
         "rgba" => vec![Rgba],
         "a" => vec![Alpha],
@@ -194,8 +195,9 @@ fn own_quantize(parameters: &[Parameter]) -> Result<Option<Quantize>> {
     let dither = floats("dither").and_then(|values| values.first().copied()).unwrap_or(0.0);
     match floats("quantize").as_deref() {
         None => Ok(None),
-        Some(&[_, one, min, max]) => {
-            checked(Quantize { one: one as i32, min: min as i32, max: max as i32, dither }).map(Some)
+        Some(&[zero, one, min, max]) => {
+            let [zero, one, min, max] = [zero, one, min, max].map(|level| level as i32);
+            checked(Quantize { zero, one, min, max, dither }).map(Some)
         }
         Some(_) => Err(problem!("\"quantize\" takes four numbers: zero, one, min and max")),
     }

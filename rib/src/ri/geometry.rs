@@ -143,6 +143,9 @@ impl Ri {
         params: Params,
     ) -> Result {
         if scheme == "bilinear" {
+            if tags.iter().any(|tag| &*tag.name == "hole") {
+                self.warn(problem!("the subdivision tag \"hole\" is ignored with the scheme \"bilinear\""))?;
+            }
             return self.points_polygons(counts, indices, params);
         }
         if scheme != "catmull-clark" {

@@ -99,3 +99,14 @@ fn warnings_stop_at_their_limit() {
     let warnings = reader.take_warnings();
     assert_eq!((warnings.len(), warnings[1000].message().contains("left out")), (1001, true));
 }
+
+#[test]
+fn lights_cannot_be_switched_without_end() {
+    let lights: String = (0..4000).map(|n| format!("LightSource \"ambientlight\" {n}\n")).collect();
+    assert_refused(lights + &"Illuminate 0 0 Illuminate 0 1\n".repeat(4000), "limit of 33554432");
+}
+
+#[test]
+fn a_motion_block_must_end() {
+    assert_refused("MotionBegin [0 1] Translate 0 0 1", "MotionEnd");
+}

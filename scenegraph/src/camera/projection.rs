@@ -71,11 +71,6 @@ impl ScreenWindow {
         Self { left, right, bottom, top }
     }
 
-    /// Whether it mirrors the picture, which reverses the winding of triangles.
-    pub fn is_mirrored(&self) -> bool {
-        (self.left > self.right) != (self.bottom > self.top)
-    }
-
     pub(super) fn validate(&self) -> Result<(), SceneError> {
         let has_area = (self.right - self.left).is_normal() && (self.top - self.bottom).is_normal();
         require(has_area, "camera", "the screen window must be finite, with some width and height")

@@ -5,6 +5,7 @@ use super::{Geometry, Kind, Profile};
 impl Geometry {
     /// For a surface that is known to enclose a volume without crossing itself, whether `Ng` points out of it. Only
     /// whole spheres and tori are known to.
+    #[doc(hidden)]
     pub fn faces_outward(&self) -> Option<bool> {
         let Kind::Quadric(quadric) = &self.0.kind else { return None };
         let Profile::Arc { offset, radius, from, to } = quadric.profile() else { return None };

@@ -8,6 +8,7 @@ use super::PrimvarClass;
 pub enum GeometryError {
     /// A list has the wrong length.
     #[error("expected {expected} {what}, found {found}")]
+    #[non_exhaustive]
     Count {
         /// What the list holds.
         what: &'static str,
@@ -18,6 +19,7 @@ pub enum GeometryError {
     },
     /// An index names something that is not there.
     #[error("{what} index {index} is out of range: there are {count}")]
+    #[non_exhaustive]
     Index {
         /// What is indexed.
         what: &'static str,
@@ -28,6 +30,7 @@ pub enum GeometryError {
     },
     /// A number is NaN or infinite.
     #[error("{what} must be finite, but number {index} is not")]
+    #[non_exhaustive]
     NotFinite {
         /// The list that holds the number.
         what: String,
@@ -36,6 +39,7 @@ pub enum GeometryError {
     },
     /// A primvar has the wrong amount of data for its class on this geometry.
     #[error("{class} primvar \"{name}\" needs {expected} values on this {kind}, found {found}")]
+    #[non_exhaustive]
     PrimvarCount {
         /// The primvar's name.
         name: String,
@@ -50,6 +54,7 @@ pub enum GeometryError {
     },
     /// A primvar is missing, or its type does not suit its name or its use.
     #[error("primvar \"{name}\" {problem}")]
+    #[non_exhaustive]
     Primvar {
         /// The primvar's name.
         name: String,

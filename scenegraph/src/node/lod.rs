@@ -41,6 +41,7 @@ impl DetailRange {
 #[non_exhaustive]
 pub enum Lod {
     /// By the distance, in world units, from the eye to a point.
+    #[non_exhaustive]
     Distance {
         /// The point, in this node's space.
         center: Vec3,
@@ -48,6 +49,7 @@ pub enum Lod {
         ranges: Vec<Range<f32>>,
     },
     /// By the area, in pixels, of the rectangle around a projected box.
+    #[non_exhaustive]
     Area {
         /// The box, in this node's space.
         bounds: Bounds,
@@ -69,6 +71,12 @@ impl Lod {
     /// Shows child `i` while the area of `bounds` on screen is within `ranges[i]`.
     pub fn by_area(bounds: Bounds, ranges: impl IntoIterator<Item = DetailRange>) -> Self {
         Self::Area { bounds, ranges: ranges.into_iter().collect() }
+    }
+
+    /// Measures distances to this point instead. It changes nothing for areas.
+    #[must_use]
+    pub fn with_center(self, center: Vec3) -> Self {
+        if let Self::Distance { ranges, .. } = self { Self::Distance { center, ranges } } else { self }
     }
 
     /// The distance or area seen from `eye`.

@@ -63,6 +63,7 @@ pub enum Along {
 
 /// One vertex attribute of a tessellation.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub struct Channel {
     /// What is measured.
     pub quantity: Quantity,
@@ -85,6 +86,7 @@ impl From<Quantity> for Channel {
 
 /// How finely to tessellate, and what each vertex carries.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub struct Request {
     /// One unit of object space covers at most `2^(level / 2)` pixels.
     pub level: i32,

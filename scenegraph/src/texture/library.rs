@@ -71,13 +71,10 @@ impl TextureLibrary {
         if let Some(found) = shelves.found.get(name) {
             return found.result.clone();
         }
-        let (revision, callback, folders) = (shelves.revision, shelves.callback.clone(), shelves.search_path.clone());
+        let revision = shelves.revision;
         // Unlocked, so that a slow file holds up nobody and the callback may use the library.
         drop(shelves);
-        let found = match callback.and_then(|callback| callback(name)) {
-            Some(texture) => Found { result: Ok(Arc::new(texture)), file: None },
-            None => self.search(name, folders),
-        };
+        let found = self.search(name);
         let mut shelves = self.0.write();
         if shelves.revision != revision {
             return found.result;
@@ -92,7 +89,15 @@ impl TextureLibrary {
         files.read(path.as_ref())
     }
 
-    fn search(&self, name: &str, mut folders: Vec<PathBuf>) -> Found {
+    /// Asks the callback, and then the search path.
+    fn search(&self, name: &str) -> Found {
+        let (callback, mut folders) = {
+            let shelves = self.0.read();
+            (shelves.callback.clone(), shelves.search_path.clone())
+        };
+        if let Some(texture) = callback.and_then(|callback| callback(name)) {
+            return Found { result: Ok(Arc::new(texture)), file: None };
+        }
         if !folders.iter().any(|folder| folder == Path::new(".")) {
             folders.push(".".into());
         }
@@ -198,7 +203,7 @@ impl TextureLibrary {
         let known = self.0.read().found.clone();
         let mut errors = Vec::new();
         for (name, old) in known.into_iter().filter(|entry| is_stale(&entry.1)) {
-            let new = self.search(&name, self.search_path());
+            let new = self.search(&name);
             match (&old.result, &new.result) {
                 (Ok(_), Err(error)) => errors.push(error.clone()),
                 (Err(_), Err(_)) if new.file.is_none() => {}

@@ -12,6 +12,7 @@ use crate::Camera;
 #[non_exhaustive]
 pub enum RenderedMap {
     /// The scene all around a point, for `environment()` with a direction in world space.
+    #[non_exhaustive]
     Environment {
         /// The point, in world space.
         center: Vec3,
@@ -21,6 +22,7 @@ pub enum RenderedMap {
         mask: u32,
     },
     /// The scene mirrored in a plane as the view's camera sees it, for `texture()` at a point's NDC x and y.
+    #[non_exhaustive]
     Reflection {
         /// The points `p` of the world with `plane.dot(p.extend(1.0)) == 0`; what is on its positive side is mirrored.
         plane: Vec4,
@@ -30,6 +32,7 @@ pub enum RenderedMap {
         mask: u32,
     },
     /// The depths that a camera sees, for `shadow()`.
+    #[non_exhaustive]
     Shadow {
         /// The light's view, in world space.
         camera: Box<Camera>,

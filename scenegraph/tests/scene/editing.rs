@@ -42,8 +42,11 @@ fn cycles_and_children_of_leaves_are_refused() -> Checked {
     let shape = scene.add(bottom, cube(look))?;
     let revision = scene.revision();
     for child in [bottom, sides[0], sides[1], top, scene.root()] {
-        assert_eq!(scene.instance(bottom, child), Err(SceneError::Cycle { parent: bottom, child }));
-        assert_eq!(scene.reparent(child, bottom), Err(SceneError::Cycle { parent: bottom, child }));
+        for refusal in [scene.instance(bottom, child), scene.reparent(child, bottom)] {
+            assert!(
+                matches!(refusal, Err(SceneError::Cycle { parent, child: named, .. }) if (parent, named) == (bottom, child))
+            );
+        }
     }
     assert_eq!(scene.add(shape, Group), Err(SceneError::Leaf("Shape")));
     assert_eq!(scene.replace(top, cube(look)), Err(SceneError::Leaf("Shape")));

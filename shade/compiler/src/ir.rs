@@ -16,7 +16,7 @@
 //! normals and colours are all [`Type::Vec3`]. Matrices act on column vectors and are stored column by column,
 //! which is the same sixteen numbers as RenderMan's row-by-row matrices that act on row vectors.
 //!
-//! This module serves the other shadepass crates and new front ends. It changes as the compiler does.
+//! This module serves the other shadepass crates. It changes as the compiler does.
 
 mod builder;
 mod datum;
@@ -30,7 +30,7 @@ mod primitive;
 pub mod program;
 mod valid;
 
-pub use builder::Builder;
+pub(crate) use builder::Builder;
 pub use datum::{Datum, Type};
 pub use external::External;
 pub use input::{Along, Input, Quantity, Query, QuerySource, Role, Space, TextureFact};

@@ -13,8 +13,7 @@ pub mod interpret;
 pub mod ir;
 #[doc(hidden)]
 pub mod link;
-#[doc(hidden)]
-pub mod listing;
+mod listing;
 #[doc(hidden)]
 pub mod lod;
 #[doc(hidden)]
@@ -28,7 +27,9 @@ pub mod text;
 
 pub use back::Limits;
 pub use back::classic::Costs;
-pub use diagnostic::{CompileError, Diagnostic, Severity, nearest_name};
+#[doc(hidden)]
+pub use diagnostic::nearest_name;
+pub use diagnostic::{CompileError, Diagnostic, Severity};
 pub use inspect::Inspection;
 pub use shader::{
     CompileOptions, ExternalFunction, Language, LookupError, Parameter, ParameterError, ParameterType, ParameterValue,

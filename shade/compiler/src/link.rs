@@ -10,6 +10,7 @@ mod lights;
 mod lookups;
 mod messages;
 mod notes;
+mod parameters;
 mod request;
 mod spaces;
 mod strings;
@@ -31,7 +32,7 @@ use crate::opt::{derive, frequency, fuse};
 use crate::{Diagnostic, Span};
 
 /// The most instructions that an appearance may come to, with its loops unrolled and its lights inlined.
-pub const MAX_INSTRUCTIONS: usize = 2_000_000;
+const MAX_INSTRUCTIONS: usize = 2_000_000;
 
 /// A texture that a program reads.
 #[derive(Clone, Debug)]

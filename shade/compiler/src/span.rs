@@ -14,7 +14,7 @@ pub struct SourceFile {
 
 impl SourceFile {
     /// A file whose lines end in `\n`.
-    pub fn new(name: impl Into<String>, text: impl Into<String>) -> Arc<Self> {
+    pub(crate) fn new(name: impl Into<String>, text: impl Into<String>) -> Arc<Self> {
         let text = text.into();
         let after_breaks = text.match_indices('\n').map(|(at, _)| at as u32 + 1);
         let line_starts = std::iter::once(0).chain(after_breaks).collect();
@@ -69,13 +69,13 @@ impl Span {
     pub const NONE: Self = Self(None);
 
     /// A range of bytes in a file.
-    pub fn new(file: &Arc<SourceFile>, range: Range<usize>) -> Self {
+    pub(crate) fn new(file: &Arc<SourceFile>, range: Range<usize>) -> Self {
         let range = range.start as u32..range.end as u32;
         Self(Some(Arc::new(Place { file: file.clone(), range, origin: None })))
     }
 
     /// This place as reached from `site`, which becomes the outermost link of the chain.
-    pub fn through(&self, via: Via, site: &Span) -> Self {
+    pub(crate) fn through(&self, via: Via, site: &Span) -> Self {
         let mut inner_links: Vec<(&Place, &Via)> = Vec::new();
         let Some(mut outermost) = self.0.as_deref() else { return site.clone() };
         while let Some((via, Span(Some(next)))) = &outermost.origin {
@@ -91,7 +91,7 @@ impl Span {
     }
 
     /// From the start of this span to the end of a later one in the same file; else this span.
-    pub fn to(&self, last: &Span) -> Self {
+    pub(crate) fn to(&self, last: &Span) -> Self {
         match (&self.0, &last.0) {
             (Some(a), Some(b)) if Arc::ptr_eq(&a.file, &b.file) && a.range.end <= b.range.end => {
                 let range = a.range.start..b.range.end;

@@ -105,6 +105,7 @@ pub(crate) struct TrialPlace {
 }
 
 #[derive(Clone, Debug)]
+#[expect(clippy::large_enum_variant, reason = "a box would allocate in every frame")]
 pub(crate) enum Entry {
     /// Holds the entries after it, up to `end`.
     Group {
@@ -190,6 +191,10 @@ impl Frame {
             trial: None,
         }));
         self.pass_count += steps.pass_count;
+    }
+
+    pub(crate) fn draws_of(&self, job: &Job) -> &[Draw] {
+        &self.draws[job.draws.start as usize..job.draws.end as usize]
     }
 
     /// Room for a job's numbers, filled with zeros.

@@ -55,6 +55,7 @@ pub enum GroupKind {
     /// Passes of one object.
     Object,
     /// Repeats until one of its passes [ends it](crate::machine::Check::EndsLoop).
+    #[non_exhaustive]
     Loop {
         /// The most turns that may go past that pass.
         limit: u32,
@@ -65,6 +66,7 @@ pub enum GroupKind {
     /// [the rest are left out](crate::machine::Check::EndsBranch).
     Branch,
     /// Draws a map. It can be skipped if the buffer still holds this version.
+    #[non_exhaustive]
     Map {
         /// Where the map goes.
         buffer: Buffer,
@@ -125,7 +127,7 @@ impl<'a> Group<'a> {
         }
     }
 
-    /// The trial of a large object whose shaders have a loop that may not end.
+    /// The trial of an object whose shaders have a loop that may not end.
     pub fn trial(&self) -> Option<Trial<'a>> {
         let (GroupKind::Object, Inside::Steps(task, ..)) = (self.kind, self.inside) else { return None };
         let TrialPlace { tasks, buffer, version } = task.trial.clone()?;
@@ -134,7 +136,7 @@ impl<'a> Group<'a> {
 }
 
 /// Passes that shade an object at a thousandth of its pixels, in buffers of their own. Run first, they meet an endless
-/// loop that much sooner. They add nothing to the picture, and are not among the graph's passes.
+/// loop that much sooner. They also find one in the vertex stage. They add nothing to the picture, and are not among the graph's passes.
 #[derive(Clone, Copy, Debug)]
 pub struct Trial<'a> {
     graph: &'a PassGraph,

@@ -100,6 +100,7 @@ pub enum Place {
     Appearance(u32),
     /// It is among the pass's [numbers](Pass::numbers), at `offset` plus `stride` times the number in that channel,
     /// which counts lights.
+    #[non_exhaustive]
     Light {
         /// Where the first light has it.
         offset: u32,
@@ -163,6 +164,11 @@ impl<'a> Statement<'a> {
         }
     }
 
+    /// The variable that it gave a value to, if that is what it did.
+    pub fn assigned(&self) -> Option<Variable<'a>> {
+        if let planned::Effect::Assign(shown) = &self.planned.effect { Some(self.variable(shown)) } else { None }
+    }
+
     /// The running shader's variables that can be read, oldest first: its parameters, the globals that it names, and
     /// what it and the functions that are running have assigned to. A later one hides an earlier one of its name.
     ///
@@ -170,11 +176,6 @@ impl<'a> Statement<'a> {
     pub fn variables(&self) -> impl ExactSizeIterator<Item = Variable<'a>> + use<'a> {
         let statement = *self;
         self.planned.variables.iter().map(move |shown| statement.variable(shown))
-    }
-
-    /// Whether it is in a light shader, or in the body of `illuminance`.
-    pub fn is_for_a_light(&self) -> bool {
-        self.planned.light.is_some()
     }
 
     /// The Light node that it ran for at an active pixel, whose `texel` is given.

@@ -245,7 +245,7 @@ impl Program {
             Some(Supply::Named) | None => None,
         };
         let name = &self.linked.textures[number].name;
-        let bind = options.bind.as_ref().filter(|_| crate::world::lights::light_of_shadow(name).is_none());
+        let bind = options.bind.as_ref().filter(|_| !crate::world::lights::is_shadow(name));
         let bound = bind.and_then(|bind| (bind.0)(name, generated.map(|(texture, _)| texture)));
         bound.map(Resolved::of).or_else(|| generated.map(|(_, resolved)| resolved.clone()))
     }

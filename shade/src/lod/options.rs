@@ -103,6 +103,8 @@ pub struct LodOptions {
     pub bind: Option<BindCallback>,
 }
 
+const _: () = assert!(LodOptions::COLORS.len() >= super::MAX_LEVELS);
+
 impl Default for LodOptions {
     fn default() -> Self {
         Self {
@@ -122,7 +124,7 @@ impl Default for LodOptions {
 
 impl LodOptions {
     /// The colour of each level: red, orange, yellow, green, cyan, blue and violet.
-    pub const COLORS: [[f32; 3]; super::MAX_LEVELS] = [
+    pub const COLORS: &[[f32; 3]] = &[
         [1.0, 0.05, 0.05],
         [1.0, 0.35, 0.02],
         [1.0, 0.95, 0.05],

@@ -12,7 +12,7 @@ use super::{Ladder, Subject, Wish};
 use crate::error::Result;
 use crate::host::Host;
 use crate::program::Program;
-use crate::world::lights::light_of_shadow;
+use crate::world::lights::is_shadow;
 
 /// What a [`Simplification`] does.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -114,7 +114,7 @@ impl Level {
             error: 0.0,
             accesses: ops().filter(|op| matches!(op, Op::Sample(_))).count(),
             noise_calls: ops().filter(is_noise).count(),
-            textures: read.map(|(_, each)| each.name.clone()).filter(|name| light_of_shadow(name).is_none()).collect(),
+            textures: read.map(|(_, each)| each.name.clone()).filter(|name| !is_shadow(name)).collect(),
             simplifications: Vec::new(),
         }
     }

@@ -11,7 +11,7 @@ use super::pyramid::Pyramid;
 use super::{ImageData, Ladder, LodOptions, Subject};
 use crate::error::Result;
 use crate::program::Program;
-use crate::world::lights::light_of_shadow;
+use crate::world::lights::is_shadow;
 
 /// A texture that has been replaced this often is taken to be dynamic.
 const REPLACEMENTS: u32 = 2;
@@ -30,7 +30,7 @@ pub(crate) struct Shelf {
 
 /// A texture that can be simplified.
 fn fixed(scene: &Scene, name: &str, options: &LodOptions) -> Option<Arc<Texture>> {
-    if light_of_shadow(name).is_some() {
+    if is_shadow(name) {
         return None;
     }
     let texture = match options.image_data.as_ref().map(|callback| (callback.0)(name)).unwrap_or_default() {

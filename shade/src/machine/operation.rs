@@ -90,6 +90,7 @@ pub enum Binding {
 pub enum Work {
     /// Runs a program: over the job's geometry in a [`PassKind::Geom`] pass, else over three vertices with no
     /// attributes. Its uniform block `View` is the job's numbers, and `Appearance` is each draw's row.
+    #[non_exhaustive]
     Run {
         /// The program.
         source: Arc<Source>,
@@ -100,6 +101,7 @@ pub enum Work {
     },
     /// Fills the colour buffers with the job's first four numbers, if `color`; the depth with 1, if `depth`; and
     /// the stencil with 0, if `stencil`. Integer buffers get zeros.
+    #[non_exhaustive]
     Clear {
         /// Whether to fill the colour buffers.
         color: bool,

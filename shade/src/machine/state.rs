@@ -8,8 +8,6 @@ pub enum Comparison {
     Always,
     /// Passes if they are equal.
     Equal,
-    /// Passes if they differ.
-    NotEqual,
     /// Passes if the incoming value is not the greater.
     LessEqual,
 }
@@ -42,8 +40,6 @@ pub enum StencilOp {
     Increment,
     /// It shrinks by one.
     Decrement,
-    /// Its bits are flipped.
-    Invert,
 }
 
 /// A stencil test, and what it writes.
@@ -72,20 +68,12 @@ pub enum Factor {
     One,
     /// The incoming colour.
     Source,
-    /// 1 minus the incoming colour.
-    OneMinusSource,
     /// The incoming alpha.
     SourceAlpha,
     /// 1 minus the incoming alpha.
     OneMinusSourceAlpha,
     /// The stored colour.
     Destination,
-    /// 1 minus the stored colour.
-    OneMinusDestination,
-    /// The stored alpha.
-    DestinationAlpha,
-    /// 1 minus the stored alpha.
-    OneMinusDestinationAlpha,
 }
 
 /// How the weighted incoming and stored values are combined.
@@ -143,10 +131,18 @@ pub struct State {
     pub blend: Blend,
     /// For each colour buffer, which of red, green, blue and alpha are written.
     pub write_masks: [[bool; 4]; 8],
+    /// Whether geometry is drawn as its vertices, a point for each.
+    pub draws_points: bool,
 }
 
 impl Default for State {
     fn default() -> Self {
-        Self { depth: Depth::Ignore, stencil: None, blend: Blend::Replace, write_masks: [[true; 4]; 8] }
+        Self {
+            depth: Depth::Ignore,
+            stencil: None,
+            blend: Blend::Replace,
+            write_masks: [[true; 4]; 8],
+            draws_points: false,
+        }
     }
 }

@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use glam::Mat4;
 use shadepass_compiler::ShaderInstance;
-use shadepass_compiler::link::{LinkError, Request, Stage};
+use shadepass_compiler::link::{LinkError, Mode, Request, Stage};
 use shadepass_scenegraph::View;
 
+use crate::ShadeOptions;
 use crate::error::Result;
 use crate::eye::{Coverage, Eye};
 use crate::host::{Host, Look, Sight};
@@ -15,6 +16,7 @@ use crate::plan::Plan;
 use crate::program::Program;
 use crate::studio::{Studio, canvases};
 use crate::world::lights::LightSet;
+use crate::world::strings_for;
 
 #[derive(Debug)]
 pub(super) struct Imager {
@@ -28,7 +30,9 @@ impl Imager {
     fn new(studio: &mut Studio, instance: &ShaderInstance) -> Result<Self> {
         let mut link = |stage: Stage| {
             let mut request = Request::new(stage.placed());
-            request.mode.hardware_gradients = true;
+            let ShadeOptions { fast_math, strict_domains, .. } = studio.programs.options;
+            request.mode = Mode { hardware_gradients: true, fast_math, strict_domains, ..Mode::default() };
+            request.strings = strings_for(&request, None, studio.scene);
             studio.programs.get(request)
         };
         let program = match link(Stage::of(instance)) {
@@ -55,7 +59,10 @@ impl Imager {
         pixels: [u32; 4],
         source: Buffer,
     ) -> Result<Buffer> {
-        let imager = match known.take().filter(|imager| imager.instance == *instance) {
+        let is_current = |Self { instance: own, program, .. }: &Self| {
+            own == instance && program.request.strings == strings_for(&program.request, None, studio.scene)
+        };
+        let imager = match known.take().filter(is_current) {
             Some(imager) => known.insert(imager),
             None => known.insert(Self::new(studio, instance)?),
         };

@@ -51,7 +51,7 @@ impl Studio<'_> {
         let mut visible = self.kit.visible.objects.iter();
         Self::roles(&self.kit.cast, world).filter(|(_, object)| !object.traits.is_layered).map(move |(role, object)| {
             let coverage = visible.find(|seen| seen.object == role.subject.object).map_or(0.0, |seen| seen.coverage);
-            let draws = &self.frame.draws[role.job.draws.start as usize..role.job.draws.end as usize];
+            let draws = self.frame.draws_of(&role.job);
             let count = |draw: &Draw| (draw.mesh.indices.len() / 3 * draw.shapes.len()) as f32;
             let triangles = draws.iter().map(count).sum();
             let facing = draws.iter().map(|draw| count(draw) * if draw.culls_back_faces { 0.5 } else { 1.0 }).sum();

@@ -44,7 +44,7 @@ pub(super) fn plan_of<'w>(
     programs: &Programs,
 ) -> Option<&'w DeferredPlan> {
     // A line or a dot does not pass through the centres of its pixels.
-    let draws = &frame.draws[role.job.draws.start as usize..role.job.draws.end as usize];
+    let draws = frame.draws_of(&role.job);
     let is_surface = draws.iter().all(|draw| draw.mesh.topology == Topology::Triangles);
     (is_surface && !object.traits.is_layered && !object.plan.is_multipass)
         .then(|| programs.deferred(&object.program, object.appearances.rows() > 1))?

@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use glam::Mat4;
 use shadepass_scenegraph::{NodeId, Scene};
 
 use super::object::{Object, transform_in};
@@ -65,7 +64,7 @@ impl World {
             }
         }
         if !whole.is_empty() {
-            visible.objects.sort_by(|a, b| a.extent.nearest.total_cmp(&b.extent.nearest).then(a.object.cmp(&b.object)));
+            visible.objects.sort_by(Seen::nearest_first);
         }
         Ok(())
     }
@@ -86,12 +85,7 @@ impl World {
             let batch = &object.batches[run.batch as usize];
             for row in run.rows.clone() {
                 let world = transform_in(object.shapes.row(row as usize));
-                let (bounds, placement) = if batch.world_reach > 0.0 {
-                    (batch.world_bounds(&world), Mat4::IDENTITY)
-                } else {
-                    (batch.bounds, world)
-                };
-                let Some(sighting) = frustum.sight(&bounds, &(frustum.from_world * placement)) else { continue };
+                let Some(sighting) = batch.sight(&frustum, &world) else { continue };
                 let material = &self.materials[object.material_of(row)];
                 let mut detail = None;
                 if let Some((ladder, wish)) = object.program.ladder.as_ref().zip(material.wish.as_ref()) {
@@ -117,7 +111,7 @@ impl World {
         let mut rows = self.flat.skeleton.shapes().map(|rider| (&self.objects[rider.object as usize], rider.row));
         let (object, row) = rows
             .find(|(object, row)| object.nodes[*row as usize] == shape)
-            .ok_or_else(|| ShadeError::Limit("the node is not a shape that the view shows".into()))?;
+            .ok_or_else(|| ShadeError::Invalid("the node is not a shape that the view shows".into()))?;
         let material = &self.materials[object.material_of(row)];
         let subject = Subject {
             scene,

@@ -7,7 +7,7 @@ use shadepass_compiler::ShaderInstance;
 use shadepass_compiler::link::{LightGroup, ShadowMap, Stage};
 use shadepass_scenegraph::{ActiveLights, Light, LightScope, NodeId, Scene};
 
-use super::flatten::Flat;
+use super::flatten::{Flat, Placement};
 use crate::error::Result;
 use crate::maps::shadows::Beam;
 
@@ -31,22 +31,36 @@ pub(super) struct Structure {
     shadow: Option<ShadowMap>,
 }
 
-/// The name of a light's own shadow map, which no shader can spell.
-fn shadow_name(light: usize) -> Arc<str> {
-    format!("\0{light}").into()
+/// The name of a light's own shadow map, which no shader can spell. It is the same in every world that has the light.
+fn shadow_name(lights: &[Placement], index: usize) -> Arc<str> {
+    let node = lights[index].node;
+    format!("\0{node:?} {}", lights[..index].iter().filter(|earlier| earlier.node == node).count()).into()
 }
 
-/// The position among the world's lights of the one whose shadow map has this name.
-pub(crate) fn light_of_shadow(name: &str) -> Option<usize> {
-    name.strip_prefix('\0')?.parse().ok()
+/// Whether a texture is a light's own shadow map.
+pub(crate) fn is_shadow(name: &str) -> bool {
+    name.starts_with('\0')
 }
 
 impl Structure {
-    pub(super) fn of(light: &Light, index: usize, stage_of: fn(&ShaderInstance) -> Stage, auto_shadows: bool) -> Self {
+    pub(super) fn of(
+        scene: &Scene,
+        lights: &[Placement],
+        index: usize,
+        stage_of: fn(&ShaderInstance) -> Stage,
+        auto_shadows: bool,
+    ) -> Result<Self> {
+        let light: &Light = scene.get(lights[index].node)?;
         let casts = light.shadows.options(auto_shadows).is_some() && light.shader.shader().module().directed;
-        let shadow =
-            casts.then(|| ShadowMap { name: shadow_name(index), is_cube: Beam::of(&light.shader) == Beam::AllAround });
-        Self { stage: stage_of(&light.shader).placed(), shadow }
+        let shadow = casts.then(|| ShadowMap {
+            name: shadow_name(lights, index),
+            is_cube: Beam::of(&light.shader) == Beam::AllAround,
+        });
+        Ok(Self { stage: stage_of(&light.shader).placed(), shadow })
+    }
+
+    pub(super) fn has_shadow(&self, name: &str) -> bool {
+        self.shadow.as_ref().is_some_and(|shadow| &*shadow.name == name)
     }
 }
 
@@ -104,7 +118,7 @@ fn group(
 ) -> Result<LightSet> {
     let mut kinds: Vec<(Structure, Vec<usize>)> = Vec::new();
     for &index in lights {
-        let structure = Structure::of(scene.get(flat.lights[index].node)?, index, stage_of, auto_shadows);
+        let structure = Structure::of(scene, &flat.lights, index, stage_of, auto_shadows)?;
         match kinds.iter_mut().find(|(known, _)| *known == structure) {
             Some((_, members)) => members.push(index),
             None => kinds.push((structure, vec![index])),

@@ -193,16 +193,22 @@ impl Workshop<'_> {
             mode: self.programs.mode(),
             ..Request::new(surface)
         };
-        if request.asks_for_strings() {
-            let sources =
-                [(MessageSource::Attribute, &appearance.attributes), (MessageSource::Option, self.scene.options())];
-            let answers = sources.into_iter().flat_map(|(source, values)| {
-                values.iter().filter_map(move |(name, value)| {
-                    Some(StringAnswer { source, name: name.as_str().into(), strings: value.strings()?.to_vec() })
-                })
-            });
-            request.strings = answers.collect();
-        }
+        request.strings = strings_for(&request, Some(appearance), self.scene);
         Ok(request)
     }
+}
+
+/// The attributes and options that hold text, if a request's shaders ask for any.
+pub(crate) fn strings_for(request: &Request, appearance: Option<&Appearance>, scene: &Scene) -> Vec<StringAnswer> {
+    if !request.asks_for_strings() {
+        return Vec::new();
+    }
+    let attributes = appearance.map(|appearance| (MessageSource::Attribute, &appearance.attributes));
+    let answers =
+        attributes.into_iter().chain([(MessageSource::Option, scene.options())]).flat_map(|(source, values)| {
+            values.iter().filter_map(move |(name, value)| {
+                Some(StringAnswer { source, name: name.as_str().into(), strings: value.strings()?.to_vec() })
+            })
+        });
+    answers.collect()
 }

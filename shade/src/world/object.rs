@@ -13,6 +13,7 @@ use super::lights::LightSet;
 use super::material::Material;
 use super::skeleton::Rider;
 use crate::error::Result;
+use crate::frustum::{Frustum, Sighting};
 use crate::machine::Table;
 use crate::plan::Plan;
 use crate::program::{Program, Programs};
@@ -96,8 +97,16 @@ fn morton(point: Vec3, within: &Bounds) -> u32 {
 }
 
 impl Batch {
-    pub(crate) fn world_bounds(&self, world: &Mat4) -> Bounds {
+    fn world_bounds(&self, world: &Mat4) -> Bounds {
         self.bounds.transformed(world).grown(self.world_reach)
+    }
+
+    /// Where a shape with this transform is seen, if it is.
+    pub(crate) fn sight(&self, frustum: &Frustum, world: &Mat4) -> Option<Sighting> {
+        match self.world_reach > 0.0 {
+            true => frustum.sight(&self.world_bounds(world), &frustum.from_world),
+            false => frustum.sight(&self.bounds, &(frustum.from_world * *world)),
+        }
     }
 
     /// The rows of a cluster.

@@ -7,7 +7,7 @@ use shadepass_scenegraph::{Node, Solid, Visit};
 use crate::error::{Result, ShadeError};
 
 /// The most primitives in one solid: the bits of a pixel.
-pub const MAX_SOLID_PRIMITIVES: u32 = 128;
+const MAX_SOLID_PRIMITIVES: u32 = 128;
 
 /// The most solids in a scene: what a float can number beside the primitive.
 const MAX_SOLIDS: usize = (1 << 24) / MAX_SOLID_PRIMITIVES as usize - 1;
@@ -41,7 +41,7 @@ impl Solids {
         let solid = match visit.node() {
             // A primitive that is no operand is a plain surface, and so is all inside a primitive.
             Node::Solid(solid) if is_in_operation || self.open.is_empty() && *solid != Solid::Primitive => *solid,
-            Node::Solid(_) => return,
+            Node::Solid(_) | Node::Light(_) | Node::Camera(_) => return,
             // Any other operand is a primitive, unless it only holds solids.
             _ if !is_in_operation => return,
             Node::Shape(_) => Solid::Primitive,

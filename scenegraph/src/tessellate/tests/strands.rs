@@ -49,7 +49,7 @@ fn a_cubic_curve_follows_its_spline_and_each_curve_has_its_own_primvars() {
 fn normals_fix_a_ribbon_in_space() {
     let curves = Curves::linear([Vec3::ZERO, Vec3::Y * 2.0], [2]).unwrap().with_width(0.5).unwrap();
     let curves = Geometry::from(curves.with_primvar(Primvar::normals("N", Constant, [Vec3::X])).unwrap());
-    assert!(!curves.faces_camera());
+    assert_eq!(curves.facing(), crate::Facing::Fixed);
     let drawn = draw(curves, [GeometricNormal, Quantity::Ribbon]);
     assert_eq!(drawn.triangles().map(area_vector).collect::<Vec<_>>(), [Vec3::X * 0.5; 2]);
     drawn.rows().for_each(|row| assert_eq!(row[3..], [1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0]));

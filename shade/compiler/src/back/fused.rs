@@ -59,7 +59,11 @@ pub(super) fn colors(outputs: &[(Output, String)]) -> Vec<String> {
 
 /// Draws the geometry. `buffers` turns the expressions of the program's outputs, the position aside, into a `vec4`
 /// for each buffer; it can use `sp_shape`.
-pub fn draw(device: &Program, setting: Setting, buffers: impl FnOnce(&[(Output, String)]) -> Vec<String>) -> Kernel {
+pub(super) fn draw(
+    device: &Program,
+    setting: Setting,
+    buffers: impl FnOnce(&[(Output, String)]) -> Vec<String>,
+) -> Kernel {
     let stages = split(device, setting.limits.interpolated_floats.saturating_sub(4) as usize);
     let mut interface = Interface::new(setting.tables, setting.channels, setting.limits);
     let names: Vec<String> = stages
@@ -116,6 +120,22 @@ pub fn place(device: &Program, setting: Setting, fragment: &str, own_samplers: &
     let vertex =
         vertex_shader(&slice(device, &position, &mut WithoutNotes), &mut interface, between, &[], stores.into());
     kernel(vertex, format!("{VERSION}{fragment}"), interface.samplers, own_samplers)
+}
+
+/// If the vertex stage has loops that may not end: a program that puts each vertex where one was cut short in the middle
+/// of the viewport, as a point whose red is that loop's number, and the others out of sight.
+pub fn find_endless_vertices(device: &Program, setting: Setting) -> Option<Kernel> {
+    device.values.iter().any(|(_, instruction)| instruction.op == Op::Joined).then_some(())?;
+    let vertex = split(device, setting.limits.interpolated_floats.saturating_sub(4) as usize).vertex;
+    let (mut interface, mut library) =
+        (Interface::new(setting.tables, setting.channels, setting.limits), Library::default());
+    let code = write(&vertex, &mut library, &mut |instruction, x, library| interface.leaf(instruction, x, library));
+    code.guarded_loops.first()?;
+    let declarations = interface.attributes() + &interface.declarations(&library);
+    let stores = "    sp_cut = sp_endless;\n    gl_Position = vec4(sp_endless > 0.0 ? 0.0 : 9.0, 0.0, 0.0, 1.0);\n";
+    let vertex = format!("{VERSION}{declarations}out float sp_cut;\nvoid main() {{\n{}{stores}}}\n", code.statements);
+    let fragment = format!("{VERSION}{}", include_str!("glsl/cut.glsl"));
+    Some(Kernel { guarded_loops: code.guarded_loops, ..kernel(vertex, fragment, interface.samplers, &[]) })
 }
 
 /// Runs an imager over a quad. The picture is in the texture unit after the kernel's.

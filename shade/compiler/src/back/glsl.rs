@@ -17,10 +17,11 @@ mod writer;
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
-pub use interface::{Channel, Interface, SHAPE_ATTRIBUTES, Sampler, TableLayout, part_of};
-pub use library::Library;
-pub use relay::Relay;
-pub use writer::{Code, identifier, literal, write};
+pub use interface::{Channel, SHAPE_ATTRIBUTES, Sampler, TableLayout};
+pub(crate) use interface::{Interface, part_of};
+pub(crate) use library::Library;
+pub(crate) use relay::Relay;
+pub(crate) use writer::{Code, identifier, literal, write};
 
 /// The first line of every shader.
 pub const VERSION: &str = "#version 330 core\n";

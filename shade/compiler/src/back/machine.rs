@@ -10,6 +10,7 @@ mod draft;
 mod excerpt;
 mod fit;
 mod kernel;
+mod spelling;
 mod statement;
 mod storage;
 
@@ -17,7 +18,8 @@ use std::sync::Arc;
 
 pub(super) use control::{Coder, branch, repeat};
 pub(super) use draft::{Body, Draft, Machine, Register, Result, Style, Write};
-pub(super) use kernel::{Kernel, Spelling};
+pub(super) use kernel::Kernel;
+pub(super) use spelling::Spelling;
 pub use statement::{Effect, Place, Shown, Statement};
 pub(super) use statement::{Source as Origin, Watch};
 pub(super) use storage::Storage;

@@ -1,4 +1,5 @@
-//! Checks that a [`Program`] is well formed, which tests do after every stage.
+//! Checks that a [`Program`] is well formed, which tests do after every stage. Deferred shading also asks it
+//! whether a program can be cut where it would like.
 
 use super::program::{Block, Stmt};
 use super::{Op, Program, Type, Value};

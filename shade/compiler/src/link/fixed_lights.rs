@@ -4,19 +4,26 @@ use super::lights::Shone;
 use super::{Linker, Result, Slot};
 use crate::Shader;
 use crate::ir::Primitive::*;
-use crate::ir::{Op, Type, Value};
+use crate::ir::{Frequency, Op, Type, Value};
 
 /// The lights of one operation, as many as OpenGL has.
 const MOST_LIGHTS: usize = 8;
+
+/// Whether a shader wants anything computed at the vertices, where the one operation cannot run.
+fn asks_for_vertices(shader: &Shader) -> bool {
+    shader.module().values.iter().any(|(_, instruction)| instruction.op == Op::At(Frequency::Vertex))
+}
 
 impl Linker<'_> {
     pub(super) fn is_fixed(&self, group: u16) -> bool {
         let lights = &self.request.lights[usize::from(group)];
         let shader = &lights.stage.shader;
         self.request.mode.fixed_lighting
+            && !self.request.per_vertex
             && lights.shadow.is_none()
             && matches!(shader.name(), "distantlight" | "pointlight" | "spotlight")
             && Shader::builtin(shader.name()).is_ok_and(|standard| standard.id() == shader.id())
+            && !self.frames.iter().any(|frame| asks_for_vertices(&frame.stage.shader))
     }
 
     /// A matrix whose columns are: the light's position with 1, or the way to it with 0; its colour; its axis with 1

@@ -194,6 +194,13 @@ impl Request {
         (self.displacement.is_some() || self.surface_displaces) && !self.bump_only
     }
 
+    /// Whether a named output is a global, or a parameter of one of these shaders. Any other is 0.
+    pub fn gives(&self, output: &str) -> bool {
+        let mut stages = [&self.surface].into_iter().chain(&self.displacement).chain(&self.atmosphere);
+        super::surface::NAMED_GLOBALS.iter().any(|(name, _)| *name == output)
+            || stages.any(|stage| stage.shader.parameter(output).is_some())
+    }
+
     /// Whether any shader asks for an attribute or an option that holds text.
     pub fn asks_for_strings(&self) -> bool {
         let is_question = |op: &Op| {

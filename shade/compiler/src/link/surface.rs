@@ -1,13 +1,13 @@
-//! Gives shaders their globals and parameters, runs them in order, and gathers the outputs.
+//! Gives shaders their globals, runs them in order, and gathers the outputs.
 
 use glam::{Vec2, Vec3};
 
 use super::{Facing, Linker, Result};
+use crate::ShaderKind;
 use crate::ir::Primitive::*;
 use crate::ir::program::Output;
-use crate::ir::{Along, Datum, Frequency, Global, Input, Meaning, Op, Quantity, Role, Space, Type, Value};
+use crate::ir::{Along, Frequency, Global, Input, Meaning, Op, Quantity, Role, Space, Type, Value};
 use crate::opt::derive::STEPS;
-use crate::{ParameterValue, ShaderKind};
 
 /// `du` and `dv` are at most this much, where a pixel covers more or a tangent vanishes.
 const MAX_STEP: f32 = 0.25;
@@ -16,7 +16,7 @@ const MAX_STEP: f32 = 0.25;
 const MAX_FORESHORTENING: f32 = 16.0;
 
 /// The globals that displays can ask for.
-const NAMED_GLOBALS: [(&str, Global); 16] = {
+pub(super) const NAMED_GLOBALS: [(&str, Global); 16] = {
     use Global::*;
     [
         ("P", P),
@@ -180,7 +180,7 @@ impl<'a> Linker<'a> {
         self.change_space(value, meaning, Space::Object, Space::Camera)
     }
 
-    fn primvar(&mut self, name: &str, element: usize, ty: Type, meaning: Meaning) -> Option<Value> {
+    pub(super) fn primvar(&mut self, name: &str, element: usize, ty: Type, meaning: Meaning) -> Option<Value> {
         let fits = |width: u8| usize::from(width) == ty.width() || width == 1 && ty == Type::Vec3;
         let primvar = self.request.primvars.iter().find(|each| &*each.name == name && fits(each.width))?;
         (ty != Type::String && element < primvar.elements as usize)
@@ -318,42 +318,5 @@ impl<'a> Linker<'a> {
         };
         let cell = self.out.apply(Construct, &[pixel, count]);
         self.out.apply(CellNoise, &[cell])
-    }
-
-    /// Gives the running shader's parameters their values: a primvar, else the instance's value, else the default.
-    pub(super) fn set_parameters(&mut self) -> Result<()> {
-        let (module, stage, role) = (self.frame().module, self.frame().stage, self.frame().role);
-        for (index, parameter) in module.parameters.iter().enumerate() {
-            self.block(&parameter.default)?;
-            let folded = stage.folded.iter().find(|(at, _)| *at == index).map(|(_, value)| value);
-            for (element, &variable) in parameter.elements.iter().enumerate() {
-                let (slot, ty) = (self.variable(variable), module.variables[variable.index()].ty);
-                let placed = |linker: &mut Self, value| {
-                    linker.change_space(value, parameter.meaning, linker.shader_space(), Space::Camera)
-                };
-                let primvar = if matches!(role, Role::Light(_)) {
-                    None
-                } else {
-                    self.primvar(&parameter.name, element, ty, parameter.meaning)
-                };
-                let value = match (primvar, folded) {
-                    (Some(primvar), _) => primvar,
-                    (_, Some(ParameterValue::Strings(strings))) => self.text(&strings[element]),
-                    (_, Some(ParameterValue::Floats(floats))) => {
-                        let constant = self.out.constant(Datum::from_slice(ty, &floats[element * ty.width()..]));
-                        placed(self, constant)
-                    }
-                    _ if stage.sealed || ty == Type::String => continue,
-                    _ => {
-                        let is_set = self.own_input(Input::ParameterIsSet(role, index as u32), Type::Bool);
-                        let given = self.own_input(Input::Parameter(role, index as u32, element as u32), ty);
-                        let given = placed(self, given);
-                        self.out.apply(Select, &[is_set, given, self.get(slot)])
-                    }
-                };
-                self.set(slot, value);
-            }
-        }
-        Ok(())
     }
 }

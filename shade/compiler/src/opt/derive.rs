@@ -231,16 +231,38 @@ impl Deriver<'_> {
         let step = self.copies[self.steps[direction]?.index()]?;
         let moving = if matches!(op, Op::Sample(_) | Op::Compare(_)) { 1 } else { x.len() };
         let mut moved = Operands::from(x);
-        for index in (0..moving).filter(|&index| self.out.ty(x[index]).is_float_or_vector()).collect::<Vec<_>>() {
-            let shift = self.out.apply(Mul, &[rates[index], step]);
-            moved[index] = self.out.apply(Add, &[x[index], shift]);
+        for index in 0..moving {
+            if self.out.ty(x[index]) != Type::Bool && !self.is_zero(rates[index]) {
+                moved[index] = self.by_columns([x[index], rates[index]], |out, [x, rate]| {
+                    let shift = out.apply(Mul, &[rate, step]);
+                    out.apply(Add, &[x, shift])
+                });
+            }
         }
         let ty = self.out.ty(result);
-        ty.is_float_or_vector().then(|| {
+        (ty.is_float_or_vector() || ty == Type::Mat4).then(|| {
             let there = self.emit(op, &moved, ty);
-            let change = self.out.apply(Sub, &[there, result]);
-            self.out.apply(Div, &[change, step])
+            self.by_columns([there, result], |out, pair| {
+                let change = out.apply(Sub, &pair);
+                out.apply(Div, &[change, step])
+            })
         })
+    }
+
+    /// Does arithmetic on two values of one type; on matrices, which have none of their own, column by column.
+    fn by_columns(&mut self, pair: [Value; 2], work: impl Fn(&mut Emitter, [Value; 2]) -> Value) -> Value {
+        let out = &mut self.out;
+        if out.ty(pair[0]) != Type::Mat4 {
+            return work(out, pair);
+        }
+        let columns = [0, 4, 8, 12].map(|first| {
+            let pair = pair.map(|matrix| {
+                let floats = [0, 1, 2, 3].map(|row| out.apply(Extract(first + row), &[matrix]));
+                out.apply(Construct, &floats)
+            });
+            work(out, pair)
+        });
+        out.apply(Construct, &columns)
     }
 
     fn exact_rate(&mut self, primitive: Primitive, x: &[Value], d: &[Value], result: Value) -> Option<Value> {

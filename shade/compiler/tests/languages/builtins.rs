@@ -131,6 +131,7 @@ colors! { wrap;
     texture_of_four_points_looks_at_their_middle: r#"texture("map", 0, 0, s, 0, s, t, 0, t)"# => [0.125, 0.375, 0.25];
     environment_maps_the_equator_to_the_middle_row: r#"color(environment("map"[1], vector(1, s, 0)), environment("map"[1], (1,1,1), (1,-1,1), (1,-1,-1), (1,1,-1)), 0)"# => [0.5, 0.5, 0.0];
     shadow_with_no_map_blocks_nothing: r#"1 - shadow("", P, "bias", 0.1) - shadow("", P, P, P, P)"# => 1.0;
+    textureinfo_has_no_answer_for_a_mixed_list: r#"Ci = textureinfo("map", "b", {1, matrix 1});"# => [0.0, 0.0, 0.0];
     textureinfo_tells_the_type: r#"string type; Ci = color(textureinfo("map", "type", type), type == "texture", 0);"# => [1.0, 1.0, 0.0];
     attribute_and_option_leave_the_variable_when_unknown: r#"float x = 5, pair[2] = {6, 7}; float found = attribute("no", x) + option("no", pair); Ci = color(found, x, pair[1]);"# => [0.0, 5.0, 7.0];
     rendererinfo_names_the_renderer: r#"string name; float x; Ci = color(rendererinfo("renderer", name), name == "shadepass", rendererinfo("renderer", x));"# => [1.0, 1.0, 0.0];

@@ -40,8 +40,17 @@ pub fn write(program: &Program, library: &mut Library, leaves: &mut Leaves) -> C
         found
     };
     let dependences = has_loops(program).then(|| Dependences::of(program));
-    let mut writer =
-        Writer { program, library, leaves, dependences, expressions, uses, indent: 1, code: Code::default() };
+    let mut writer = Writer {
+        program,
+        library,
+        leaves,
+        dependences,
+        expressions,
+        uses,
+        indent: 1,
+        is_repeated: false,
+        code: Code::default(),
+    };
     writer.count_uses(&program.body, 0);
     program.outputs.iter().for_each(|&(_, value)| writer.uses[value.index()].add(0));
     writer.block(&program.body);
@@ -111,6 +120,8 @@ struct Writer<'a, 'l> {
     expressions: Vec<Option<String>>,
     uses: Vec<Uses>,
     indent: usize,
+    /// Whether a loop is open whose turns the host has not counted.
+    is_repeated: bool,
     code: Code,
 }
 
@@ -211,11 +222,14 @@ impl Writer<'_, '_> {
         }
         let go = &variables[0];
         let ends = self.dependences.as_ref().map_or(Dependence::DEVICE, |all| all[repeat.carried[0].result]);
-        let is_guarded = repeat.lights.is_none() && !ends.is_within(Dependence::APPEARANCE);
+        let is_guarded = repeat.lights.is_none() && (self.is_repeated || !ends.is_within(Dependence::APPEARANCE));
+        let was_repeated = self.is_repeated;
+        self.is_repeated |= is_guarded || repeat.lights.is_some();
         let guard = if is_guarded { format!(" && ++sp_turns <= {MAX_TURNS}") } else { String::new() };
         self.line(format_args!("while ({go}{guard}) {{"));
         self.indent += 1;
         self.block(&repeat.body);
+        self.is_repeated = was_repeated;
         // All change at once, so every new value is found before any is stored.
         for (each, variable) in repeat.carried.iter().zip(&variables) {
             let (ty, next) = (self.program.values[each.next].ty.glsl(), self.bare(each.next));

@@ -33,7 +33,7 @@ pub(super) fn ask(this: &mut Lowerer, call: &Call, source: MessageSource) -> Che
         this.ir.warn(call.span, "outside `illuminance` there is no light to ask, so `lightsource` gives 0");
         return Ok(this.ir.float(0.0));
     }
-    let message = |element: usize| Message { source, ty: before[0].ty.ir(), element: element as u32 };
+    let message = |element: usize| Message { source, ty: before[element].ty.ir(), element: element as u32 };
     let texture = texture.first().map(|typed| typed.value);
     let operands = |first: &[Value]| Vec::from_iter(first.iter().copied().chain(texture));
     let values = before.iter().enumerate().map(|(element, typed)| {
