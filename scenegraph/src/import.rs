@@ -62,7 +62,7 @@ pub struct Model {
     pub lights: Vec<NodeId>,
     /// Its appearances.
     pub appearances: Vec<AppearanceId>,
-    /// Its animations. They loop, and only the first is playing.
+    /// Its animations. They loop. One that moves a node of an earlier one is not playing.
     pub animations: Vec<AnimationId>,
     /// The names of its textures in the scene's library.
     pub textures: Vec<String>,
@@ -255,8 +255,7 @@ impl Import<'_> {
         Ok(id)
     }
 
-    fn add_animation(&mut self, mut animation: Animation) {
-        animation.playing = self.model.animations.is_empty();
+    fn add_animation(&mut self, animation: Animation) {
         self.model.animations.push(self.scene.add_animation(animation));
     }
 }

@@ -84,6 +84,7 @@ fn png(file: BufReader<File>) -> Decoded {
 fn tiff(file: BufReader<File>) -> Decoded {
     let mut limits = Limits::default();
     limits.decoding_buffer_size = 16 * MAX_IMAGE_PIXELS as usize;
+    limits.intermediate_buffer_size = limits.decoding_buffer_size;
     let mut decoder = Decoder::new(file)?.with_limits(limits);
     let size = decoder.dimensions()?.into();
     pixel_count(size)?;

@@ -108,6 +108,10 @@ impl Action for Measure<'_> {
 
 /// The box that holds `bounds` under a transform at all times.
 fn swept(bounds: Bounds, transform: &Transform) -> Bounds {
+    // A scale of zero is how models hide a part.
+    if !transform.is_moving() && Mat3::from_mat4(transform.matrix()) == Mat3::ZERO {
+        return Bounds::EMPTY;
+    }
     let mut all = bounds.transformed(&transform.matrix());
     for pair in transform.motion().windows(2) {
         let (from, to) = (&pair[0].1, &pair[1].1);

@@ -80,6 +80,7 @@ pub(super) fn import(import: &mut Import<'_>, bytes: &[u8]) -> Result<(), Fault>
         materials: Materials::default(),
         meshes: FxHashMap::default(),
         nodes: FxHashMap::default(),
+        skinned: Vec::new(),
     };
     let mut pending: Vec<_> =
         top_nodes(import, &document.root)?.iter().rev().map(|&n| (import.model.root, n)).collect();
@@ -89,9 +90,18 @@ pub(super) fn import(import: &mut Import<'_>, bytes: &[u8]) -> Result<(), Fault>
             builder.add_node(import, parent, index.value(), node).map_err(|f| f.within(format!("node {index}")))?;
         pending.extend(node.children.iter().flatten().rev().map(|&child| (made, child)));
     }
+    for (node, mesh, skin) in std::mem::take(&mut builder.skinned) {
+        builder.add_skinned_mesh(import, node, mesh, skin).map_err(|fault| fault.within(format!("skin {skin}")))?;
+    }
+    // Exporters write an animation for each object, and also several for one object to choose from.
+    let mut moving = rustc_hash::FxHashSet::default();
     for (index, source) in document.root.animations.iter().enumerate() {
         let animation = animation::convert(import, &document, source, &builder.nodes);
-        import.add_animation(animation.map_err(|fault| fault.within(format!("animation {index}")))?);
+        let mut animation = animation.map_err(|fault| fault.within(format!("animation {index}")))?;
+        let targets = || source.channels.iter().map(|channel| channel.target.node.value());
+        animation.playing = !targets().any(|node| moving.contains(&node));
+        moving.extend(targets().filter(|_| animation.playing));
+        import.add_animation(animation);
     }
     Ok(())
 }
@@ -115,6 +125,8 @@ struct Builder<'d> {
     meshes: FxHashMap<usize, Vec<Shape>>,
     /// The Transform made for each of the file's nodes.
     nodes: FxHashMap<usize, NodeId>,
+    /// The meshes that wait for their joints, each with its own node.
+    skinned: Vec<(NodeId, Index<json::Mesh>, Index<json::Skin>)>,
 }
 
 impl Builder<'_> {
@@ -136,11 +148,10 @@ impl Builder<'_> {
             return Err(fault("it has two parents or is its own ancestor, which glTF forbids"));
         }
         node.name.iter().try_for_each(|name| import.scene.set_name(id, name))?;
-        if let Some(skin) = node.skin {
-            import.warn(format!("skin {skin} is not supported; its mesh is shown in the bind pose"));
-        }
-        if let Some(mesh) = node.mesh {
-            self.add_mesh(import, id, mesh)?;
+        match (node.mesh, node.skin) {
+            (Some(mesh), Some(skin)) => self.skinned.push((id, mesh, skin)),
+            (Some(mesh), None) => self.add_mesh(import, id, mesh)?,
+            (None, _) => {}
         }
         if let Some(index) = node.camera {
             let camera = camera(element(&document.root.cameras, index, "camera")?)?;
@@ -156,6 +167,25 @@ impl Builder<'_> {
             import.model.lights.push(light);
         }
         Ok(id)
+    }
+
+    /// glTF places a skinned mesh by its joints alone. Here it follows the first, rigidly.
+    fn add_skinned_mesh(
+        &mut self,
+        import: &mut Import<'_>,
+        node: NodeId,
+        mesh: Index<json::Mesh>,
+        skin: Index<json::Skin>,
+    ) -> Result<(), Fault> {
+        import.warn(format!("skin {skin} is not supported; its mesh is shown in the bind pose"));
+        let skin = element(&self.document.root.skins, skin, "skin")?;
+        let Some(&joint) = skin.joints.first().and_then(|joint| self.nodes.get(&joint.value())) else {
+            return self.add_mesh(import, node, mesh);
+        };
+        let matrices = skin.inverse_bind_matrices.map(|index| self.document.floats::<16>(import, index, false));
+        let first = matrices.transpose()?.and_then(|matrices| matrices.first().map(Mat4::from_cols_array));
+        let parent = import.scene.add(joint, Transform::from_matrix(first.unwrap_or_default()))?;
+        self.add_mesh(import, parent, mesh)
     }
 
     fn add_mesh(&mut self, import: &mut Import<'_>, parent: NodeId, index: Index<json::Mesh>) -> Result<(), Fault> {

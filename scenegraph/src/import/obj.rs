@@ -11,9 +11,9 @@ use glam::{Vec2, Vec3};
 use rustc_hash::FxHashMap;
 
 use super::{Fault, Import, fault};
-use crate::{Geometry, Group, NodeId, Shape, Topology};
+use crate::{Bounds, Geometry, Group, NodeId, Shape, Topology};
 use mtl::Materials;
-use part::{Corner, Part, Vertices};
+use part::{Corner, Part, SmoothNormals, Vertices};
 use statement::Statement;
 
 /// Statements that only matter to other renderers, or belong to one that is reported.
@@ -33,6 +33,9 @@ const HARMLESS: [&str; 14] = [
     "usemap",
     "vp",
 ];
+
+/// At this many times its own size from the origin, a float holds a model to about a thousandth of that size.
+const FAR_OUT: f32 = 1e4;
 
 /// What the statements so far have set, and what they have drawn.
 #[derive(Default)]
@@ -70,9 +73,21 @@ pub(super) fn import(import: &mut Import<'_>, bytes: Vec<u8>) -> Result<(), Faul
         let cloud = (0..reader.vertices.positions.len() as u32).map(Corner::at).collect::<Vec<_>>();
         reader.part(Topology::Points).add_loose(&cloud, 0);
     }
+    let Vertices { colors, positions, .. } = &mut reader.vertices;
+    if colors.iter().flatten().any(|color| color.max_element() > 2.0) {
+        colors.iter_mut().flatten().for_each(|color| *color /= 255.0);
+    }
+    let bounds = Bounds::from_points(positions.iter().copied());
+    if positions.len() > 1 && bounds.center().abs().max_element() > FAR_OUT * bounds.size().max_element().max(1.0) {
+        import
+            .warn("it lies so far from the origin that its vertices are rounded visibly; export it without the offset");
+    }
+    let mut smooth = SmoothNormals::default();
+    let faces = reader.parts.iter().filter(|(key, _)| key.topology == Topology::Triangles);
+    faces.for_each(|(_, part)| part.add_to_groups(&reader.vertices, &mut smooth));
     let mut objects = FxHashMap::<&str, NodeId>::default();
     for (key, part) in reader.parts {
-        let mesh = Geometry::from(part.into_mesh(&reader.vertices, key.topology)?);
+        let mesh = Geometry::from(part.into_mesh(&reader.vertices, &smooth, key.topology)?);
         let parent = match objects.get(key.object) {
             _ if key.object.is_empty() => import.model.root,
             Some(&parent) => parent,
@@ -94,9 +109,8 @@ impl<'t> Reader<'t> {
                 let numbers = statement.numbers(3)?;
                 // A fourth number is a weight, which only curves use.
                 if let Some(color) = numbers.get(3..6) {
-                    let color = Vec3::from_slice(color);
                     vertices.colors.resize(vertices.positions.len(), None);
-                    vertices.colors.push(Some(if color.max_element() > 1.001 { color / 255.0 } else { color }));
+                    vertices.colors.push(Some(Vec3::from_slice(color)));
                 }
                 vertices.positions.push(statement::finite(Vec3::from_slice(&numbers))?);
             }

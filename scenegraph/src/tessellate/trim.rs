@@ -136,7 +136,7 @@ impl<'a> Cells<'a> {
         let traced = rings.len();
         rings.extend(cut.rings.iter().cloned());
         let enclosing = |r: usize| {
-            Vec::from_iter((0..rings.len()).filter(|&o| r >= traced && o != r && encloses(&rings[o], rings[r][0])))
+            Vec::from_iter((0..rings.len()).filter(|&o| r >= traced && o != r && surrounds(&rings[o], &rings[r])))
         };
         let enclosing: Vec<Vec<usize>> = (0..rings.len()).map(enclosing).collect();
         for (outer, around) in enclosing.iter().enumerate().filter(|(_, around)| around.len() % 2 == 0) {
@@ -198,4 +198,18 @@ fn encloses(ring: &[DVec2], point: DVec2) -> bool {
     let edges = ring.iter().zip(ring.iter().cycle().skip(1));
     let straddling = edges.filter(|(a, b)| (a.y > point.y) != (b.y > point.y));
     straddling.filter(|(a, b)| a.x + (point.y - a.y) / (b.y - a.y) * (b.x - a.x) < point.x).count() % 2 == 1
+}
+
+/// Whether one ring lies within another, which it may touch but does not cross.
+fn surrounds(outer: &[DVec2], inner: &[DVec2]) -> bool {
+    let is_clear = |point: &DVec2| {
+        outer.iter().zip(outer.iter().cycle().skip(1)).all(|(&a, &b)| {
+            let along = ((point - a).dot(b - a) / a.distance_squared(b).max(1e-300)).clamp(0.0, 1.0);
+            a.lerp(b, along).distance(*point) > 1e-7
+        })
+    };
+    let middles = inner.iter().zip(inner.iter().cycle().skip(1)).map(|(a, b)| a.midpoint(*b));
+    // A few tries are enough, and keep rings that lie on one another from taking quadratic time.
+    let mut tries = inner.iter().copied().take(8).chain(middles.take(8)).chain([inner[inner.len() / 2]]);
+    encloses(outer, tries.find(is_clear).unwrap_or(inner[0]))
 }

@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io::{BufRead, BufReader, Seek};
 use std::path::Path;
 
+use exr::prelude::{ReadChannels, ReadLayers};
 use image::{DynamicImage, ImageDecoder, ImageFormat, ImageReader};
 
 use super::image::check_size;
@@ -36,7 +37,34 @@ pub(super) fn decode(mut source: impl BufRead + Seek) -> Result<Texture, Texture
             "{format:?} pictures are not supported; convert it to PNG, JPEG, TIFF or OpenEXR"
         )));
     }
+    if format == ImageFormat::OpenExr
+        && let Some(grey) = decode_grey_exr(&mut source)?
+    {
+        return Ok(grey.into());
+    }
     decode_with(ImageReader::with_format(source, format).into_decoder().map_err(invalid)?)
+}
+
+/// An OpenEXR picture of one channel, or of `Y` and `A`, which the `image` crate refuses. Any other is left unread.
+fn decode_grey_exr(mut source: impl BufRead + Seek) -> Result<Option<Image>, TextureError> {
+    let headers = exr::meta::MetaData::read_from_buffered(&mut source, false).map_err(invalid)?.headers;
+    source.rewind().map_err(invalid)?;
+    let [header] = &headers[..] else { return Ok(None) };
+    let names: Vec<String> = header.channels.list.iter().map(|channel| channel.name.to_string()).collect();
+    if names.len() != 1 && names != ["A", "Y"] {
+        return Ok(None);
+    }
+    let size = [header.layer_size.0, header.layer_size.1].map(|side| side.try_into().unwrap_or(u32::MAX));
+    check_size(size)?;
+    let reader = exr::prelude::read().no_deep_data().largest_resolution_level().all_channels().first_valid_layer();
+    let planes =
+        reader.all_attributes().non_parallel().from_buffered(source).map_err(invalid)?.layer_data.channel_data.list;
+    let image = Image::from_fn(size, |x, y| {
+        let of = |plane: usize| planes[plane].sample_data.value_by_flat_index((y * size[0] + x) as usize).to_f32();
+        let grey = of(planes.len() - 1);
+        [grey, grey, grey, if planes.len() > 1 { of(0) } else { 1.0 }]
+    })?;
+    Ok(Some(image.with_channels(names.len() as u8)))
 }
 
 /// Programs sign Radiance files with their own names, which only the lenient decoder accepts.

@@ -22,11 +22,17 @@ const WORLD_TO_CAMERA: Tag = Tag::Unknown(33306);
 const GREY: u8 = 1;
 const PALETTE: u32 = 3;
 
-/// Reads the first directory, which in a mipmapped file is the full-size level.
-pub(super) fn decode(source: impl Read + Seek) -> Result<Texture, TextureError> {
+/// A decoder with room for the largest image, even in one strip.
+fn open<R: Read + Seek>(source: R) -> Result<Decoder<R>, TextureError> {
     let mut limits = Limits::default();
     limits.decoding_buffer_size = 16 * MAX_IMAGE_PIXELS as usize;
-    let mut decoder = Decoder::new(source).map_err(invalid)?.with_limits(limits);
+    limits.intermediate_buffer_size = limits.decoding_buffer_size;
+    Ok(Decoder::new(source).map_err(invalid)?.with_limits(limits))
+}
+
+/// Reads the first directory, which in a mipmapped file is the full-size level.
+pub(super) fn decode(source: impl Read + Seek) -> Result<Texture, TextureError> {
+    let mut decoder = open(source)?;
     let format = decoder.get_tag_ascii_string(TEXTURE_FORMAT).unwrap_or_default();
     let image = match decoder.get_tag_u32(Tag::PhotometricInterpretation) {
         Ok(PALETTE) => read_palette_image(&mut decoder)?,
@@ -121,7 +127,7 @@ fn read_palette_image<R: Read + Seek>(decoder: &mut Decoder<R>) -> Result<Image,
     let entries = bytes.get_mut(directory.saturating_add(2)..).unwrap_or_default().as_chunks_mut::<12>().0;
     let unsupported = || invalid("this kind of palette TIFF is not supported; save it as RGB");
     entries.iter_mut().find(|found| found.starts_with(&entry)).ok_or_else(unsupported)?[low_byte] = GREY;
-    let greys = read_image(&mut Decoder::new(Cursor::new(bytes)).map_err(invalid)?)?;
+    let greys = read_image(&mut open(Cursor::new(bytes))?)?;
     let count = palette.len() / 3;
     let (Pixels::Rgba8(indices), 2 | 4 | 16 | 256) = (greys.pixels(), count) else { return Err(unsupported()) };
     let color = |&[grey, _, _, alpha]: &[u8; 4]| {

@@ -183,3 +183,43 @@ fn removing_a_model_takes_all_that_it_brought() -> Checked {
     assert!(scene.textures().get(&texture).is_err());
     Ok(())
 }
+
+#[test]
+fn integers_may_have_a_decimal_point() -> Checked {
+    let mut scene = Scene::new();
+    import(&mut scene, "a.gltf", &edited(r#""count": 3,"#, r#""count": 3.0,"#))?;
+    assert_box(scene.bounds()?, [5.0, 0.0, 0.0], [7.0, 2.0, 0.0]);
+    Ok(())
+}
+
+#[test]
+fn a_part_scaled_to_nothing_has_no_bounds() -> Checked {
+    let mut scene = Scene::new();
+    import(&mut scene, "a.gltf", &edited("[2, 2, 2]", "[0, 0, 0]"))?;
+    assert!(scene.bounds()?.is_empty());
+    Ok(())
+}
+
+#[test]
+fn animations_of_different_nodes_play_together() -> Checked {
+    let of = |node| {
+        format!(
+            r#"{{"channels": [{{"sampler": 0, "target": {{"node": {node}, "path": "rotation"}}}}], "samplers": [{{"input": 2, "output": 3}}]}},"#
+        )
+    };
+    let mut scene = Scene::new();
+    import(&mut scene, "a.gltf", &edited(r#""animations": ["#, &format!(r#""animations": [{}{}"#, of(0), of(1))))?;
+    let playing: Vec<bool> = scene.animations().map(|(_, animation)| animation.playing).collect();
+    assert_eq!(playing, [true, true, false]);
+    Ok(())
+}
+
+#[test]
+fn a_skinned_mesh_is_placed_by_its_joint_and_not_by_its_node() -> Checked {
+    let skinned = DOCUMENT.replace(r#""mesh": 0}"#, r#""mesh": 0, "skin": 0}"#);
+    let skinned = skinned.replace(r#""cameras""#, r#""skins": [{"joints": [2]}], "cameras""#);
+    let mut scene = Scene::new();
+    import(&mut scene, "a.gltf", skinned.as_bytes())?;
+    assert_box(scene.bounds()?, [0.0, 0.0, 9.0], [3.0, 3.0, 9.0]);
+    Ok(())
+}

@@ -9,8 +9,12 @@ const SQUARE: &str = "v 0 0 0\nv 1 0 0\nv 1 1 0\nv 0 1 0\n";
 
 fn import(obj: impl AsRef<[u8]>, mtl: &str) -> Result<(Scene, Model), ImportError> {
     let folder = tempfile::tempdir().unwrap();
-    let files =
-        [("a.obj", obj.as_ref()), ("My Paints.MTL", mtl.as_bytes()), ("old wood.png", &png([128, 128, 255, 9]))];
+    let files = [
+        ("a.obj", obj.as_ref()),
+        ("My Paints.MTL", mtl.as_bytes()),
+        ("old wood.png", &png([128, 128, 255, 9])),
+        ("02 mask.png", &png([0, 0, 0, 255])),
+    ];
     files.iter().for_each(|(name, bytes)| std::fs::write(folder.path().join(name), bytes).unwrap());
     let mut scene = Scene::new();
     scene.import(scene.root(), folder.path().join("a.obj")).map(|model| (scene, model))
@@ -50,7 +54,7 @@ fn lines_and_points_are_not_faces() -> Checked {
 #[test]
 fn a_smoothing_group_shares_normals_along_its_own_edges_only() -> Checked {
     let roof = |second: &str| format!("v 0 0 0\nv 0 1 0\nv 1 0 -1\nv -1 0 -1\ns 1\nf 1 3 2\ns {second}\nf 1 2 4");
-    for (second, normal) in [("1", Vec3::Z), ("2", Vec3::new(1.0, 0.0, 1.0).normalize())] {
+    for (second, normal) in [("1", Vec3::Z), ("1\ng other", Vec3::Z), ("2", Vec3::new(1.0, 0.0, 1.0).normalize())] {
         let (scene, _) = import(roof(second), "")?;
         assert_near(Vec3::from_slice(geometries(&scene)[0].primvar("N").unwrap().data()), normal);
     }
@@ -160,4 +164,26 @@ fn mangled_obj_and_mtl_give_a_model_that_can_be_tessellated_or_name_their_file()
         }
     }
     assert!((30..270).contains(&refused), "{refused} refused: the mangling is too harsh or too mild");
+}
+
+#[test]
+fn materials_are_read_as_modellers_write_them() -> Checked {
+    let mtl = "newmtl a\nillum 2 #phong\nNs\nbump old wood.png -bm 0.05\t# Maya\nmap_d -s 1 1 1 02 mask.png";
+    let (scene, model) = import(format!("mtllib my paints.mtl\n{SQUARE}usemtl a\nf 1 2 3"), mtl)?;
+    let get = |name| scene.appearance(model.appearances[0]).unwrap().surface.as_ref().unwrap().get(name).unwrap();
+    assert_eq!(get("bumpscale"), &0.05.into());
+    assert!(get("dmap").strings().unwrap()[0].ends_with("02 mask.png"));
+    assert_ne!(get("dsource"), &"alpha".into(), "the mask's alpha is opaque");
+    assert!(matches!(&model.warnings[..], [only] if only.contains("empty `Ns`")), "{:?}", model.warnings);
+    Ok(())
+}
+
+#[test]
+fn vertices_are_read_as_scanners_write_them() -> Checked {
+    let normals = "vn -1.#IND00 -1.#IND00 1.#QNAN0 # flat\nvn -nan(ind) 0 0";
+    let (scene, _) = import(format!("v 0 0 0 1 1 1\nv 1 0 0 255 0 0\nv 0 1 0 0 0 0\n{normals}\nf 1//1 2//2 3//1"), "")?;
+    assert_eq!(geometries(&scene)[0].primvar("Cs").unwrap().data()[2..4], [1.0 / 255.0, 1.0]);
+    let (_, model) = import("v 500000.1 4500000.2 0\nv 500000.3 4500000.2 0\nv 500000.1 4500000.4 0\nf 1 2 3", "")?;
+    assert!(model.warnings[0].contains("far from the origin"));
+    Ok(())
 }

@@ -187,3 +187,14 @@ fn reloading_finds_new_files_and_keeps_the_last_good_picture() -> Checked {
     assert_eq!((library.get("late.png")?.image.id(), library.revision()), (good, revision));
     Ok(())
 }
+
+#[test]
+fn an_openexr_file_of_one_channel_is_a_grey() -> Checked {
+    use exr::prelude::{AnyChannel, AnyChannels, FlatSamples, WritableImage};
+    let heights = AnyChannels::sort([AnyChannel::new("Y", FlatSamples::F32(vec![0.25, 7.0]))].into_iter().collect());
+    let mut file = Cursor::new(Vec::new());
+    exr::image::Image::from_channels((1, 2), heights).write().non_parallel().to_buffered(&mut file)?;
+    let image = Image::decode(file.get_ref())?;
+    assert_eq!((image.channels(), image.texel(0, 1)), (1, Vec4::new(7.0, 7.0, 7.0, 1.0)));
+    Ok(())
+}

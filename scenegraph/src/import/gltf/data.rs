@@ -72,6 +72,7 @@ impl Document {
             Value::Null => return Err(fault("it states no asset.version, so it is not glTF 2.0")),
             version => return Err(fault(format!("this is glTF {version}; only 2.0 is supported"))),
         }
+        make_integers(&mut raw);
         // Only the text gives an error its line.
         let root = match deserialize::from_str(&text) {
             Ok(root) => root,
@@ -156,7 +157,7 @@ impl Document {
             let stored = accessor.buffer_view.map(|view| self.elements(view, offset, size, count)).transpose()?;
             import.spend(count.saturating_mul(N * if stored.is_some() { 1 } else { UNSTORED_COST }))?;
             let mut values =
-                stored.map_or_else(|| vec![decode(&[0; 16][..size]); count], |all| all.map(decode).collect());
+                stored.map_or_else(|| vec![decode(&[0; 64][..size]); count], |all| all.map(decode).collect());
             if let Some(json::accessor::sparse::Sparse { count, indices, values: new, .. }) = &accessor.sparse {
                 let (count, index_size) = (count.0 as usize, known(&indices.component_type, "index type")?.0.size());
                 let places = self.elements(indices.buffer_view, indices.byte_offset.0, index_size, count)?;
@@ -194,6 +195,18 @@ impl Document {
 
 fn unsigned(bytes: &[u8]) -> u32 {
     bytes.iter().rev().fold(0, |value, &byte| value << 8 | u32::from(byte))
+}
+
+/// glTF lets an integer be written as `3.0`. The parser has limited the depth.
+fn make_integers(value: &mut Value) {
+    match value {
+        Value::Array(items) => items.iter_mut().for_each(make_integers),
+        Value::Object(fields) => fields.values_mut().for_each(make_integers),
+        _ => {
+            let whole = value.as_f64().filter(|&number| value.is_f64() && f64::from(number as u32) == number);
+            whole.into_iter().for_each(|number| *value = (number as u32).into());
+        }
+    }
 }
 
 /// Mends what glTF allows to be absent but the schema's types do not: a scene's nodes, and a channel's node.

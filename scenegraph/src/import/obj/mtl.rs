@@ -62,20 +62,55 @@ fn scalar(statement: &Statement<'_>) -> Result<f32, Fault> {
     Ok(statement::finite(Vec3::splat(statement::number(word)?))?.x)
 }
 
-/// Reads a map's options. What follows them is the file's name, which may hold spaces.
-fn map(import: &mut Import<'_>, mut rest: &str) -> Result<Map, Fault> {
-    fn word(text: &str) -> (&str, &str) {
-        text.split_once(char::is_whitespace).map_or((text, ""), |(word, rest)| (word, rest.trim_start()))
-    }
+/// The options of a map, each with the most numbers that it takes. One that takes none takes a word.
+const OPTIONS: [(&str, usize); 13] = [
+    ("-s", 3),
+    ("-o", 3),
+    ("-t", 3),
+    ("-mm", 2),
+    ("-bm", 1),
+    ("-boost", 1),
+    ("-texres", 1),
+    ("-clamp", 0),
+    ("-blendu", 0),
+    ("-blendv", 0),
+    ("-cc", 0),
+    ("-imfchan", 0),
+    ("-type", 0),
+];
+
+fn word(text: &str) -> (&str, &str) {
+    text.split_once(char::is_whitespace).map_or((text, ""), |(word, rest)| (word, rest.trim_start()))
+}
+
+/// Reads a map's file name, which may hold spaces, and the options before it or, as Maya writes them, after it.
+fn map(import: &mut Import<'_>, text: &str) -> Result<Map, Fault> {
     let mut map = Map { name: String::new(), scale: [1.0; 2], offset: [0.0; 2], bump_scale: 1.0, wrap: Wrap::Periodic };
+    let rest = read_options(import, &mut map, text, true)?;
+    let mut words = rest.match_indices(char::is_whitespace).map(|(at, space)| at + space.len());
+    let end = words.find(|&at| OPTIONS.iter().any(|(name, _)| *name == word(&rest[at..]).0)).unwrap_or(rest.len());
+    read_options(import, &mut map, &rest[end..], false)?;
+    map.name = rest[..end].trim_end().trim_matches('"').into();
+    Ok(map)
+}
+
+/// Reads the options at the start of a text, and gives what follows them. If `name_follows`, the last word is no number.
+fn read_options<'t>(
+    import: &mut Import<'_>,
+    map: &mut Map,
+    mut rest: &'t str,
+    name_follows: bool,
+) -> Result<&'t str, Fault> {
     while let (option, after) = word(rest)
         && option.starts_with('-')
         && !after.is_empty()
     {
         rest = after;
+        let most = OPTIONS.iter().find(|(name, _)| *name == option).map_or(usize::MAX, |&(_, most)| most);
         let mut numbers = Vec::new();
         while let (next, after) = word(rest)
-            && !after.is_empty()
+            && numbers.len() < most
+            && !(name_follows && after.is_empty())
             && (next.parse::<f32>().is_ok() || statement::has_decimal_comma(next))
         {
             numbers.push(statement::number(next)?);
@@ -98,14 +133,25 @@ fn map(import: &mut Import<'_>, mut rest: &str) -> Result<Map, Fault> {
         };
         targets.iter_mut().zip(numbers).for_each(|(target, number)| *target = number);
     }
-    map.name = rest.trim_matches('"').into();
-    Ok(map)
+    Ok(rest)
+}
+
+/// Texels from all over an image, in a sequence that keeps step with no pattern.
+fn scattered(image: &Image) -> impl ExactSizeIterator<Item = Vec4> {
+    let [width, height] = image.size().map(f64::from);
+    let at = |index: u32, step: f64, side: f64| ((f64::from(index) * step).fract() * side) as u32;
+    (0..4096).map(move |index| image.texel(at(index, 0.754_877_666, width), at(index, 0.569_840_291, height)))
+}
+
+/// Whether a mask is in an image's alpha. Paint programs add an opaque one to any picture.
+fn uses_alpha(image: &Image) -> bool {
+    let [width, height] = image.size();
+    image.channels().is_multiple_of(2) && (0..height).any(|y| (0..width).any(|x| image.texel(x, y).w < 1.0))
 }
 
 /// Modellers write normal maps as `bump` too. Those are bluish on average, and height maps are grey.
 fn looks_like_normals(image: &Image) -> bool {
-    let [width, height] = image.size();
-    let mean = (0..64).map(|index| image.texel(index % 8 * width / 8, index / 8 * height / 8)).sum::<Vec4>() / 64.0;
+    let mean = scattered(image).sum::<Vec4>() / scattered(image).len() as f32;
     mean.z > 0.7 && (mean.x - 0.5).abs() < 0.15 && (mean.y - 0.5).abs() < 0.15
 }
 
@@ -127,6 +173,9 @@ impl Material {
             _ if !slot.is_empty() => {
                 self.maps.retain(|map| map.0 != slot);
                 self.maps.extend(Some((slot, map(import, statement.rest)?)).filter(|map| !map.1.name.is_empty()));
+            }
+            _ if statement.rest.is_empty() => {
+                import.warn(format!("an empty `{}` is left out", statement::shortened(statement.keyword)))
             }
             "ka" | "kd" | "ks" | "ke" if statement.rest.starts_with(['s', 'x']) => {
                 import.warn("spectral and XYZ colours are not supported, and are ignored");
@@ -211,7 +260,7 @@ impl Materials {
             let slot = if *slot == "bump" && looks_like_normals(&image) { "normal" } else { slot };
             match slot {
                 "bump" | "normal" => shader = shader.with("bumpscale", map.bump_scale),
-                "d" if image.channels() % 2 == 0 => shader = shader.with("dsource", "alpha"),
+                "d" if uses_alpha(&image) => shader = shader.with("dsource", "alpha"),
                 _ => {}
             }
             // The options speak of v, which is 1 - t.

@@ -64,6 +64,16 @@ impl Vertices {
     }
 }
 
+/// The sum of the normals around each position within each smoothing group, which may span several shapes.
+pub(super) type SmoothNormals = FxHashMap<(u32, u32), Vec3>;
+
+/// The direction of the edge from each corner of a triangle, and its normal.
+fn edges_and_normal(triangle: &[(Corner, u32); 3], vertices: &Vertices) -> ([Vec3; 3], Vec3) {
+    let points = triangle.map(|(corner, _)| vertices.position(&corner));
+    let edges = [0, 1, 2].map(|index| (points[(index + 1) % 3] - points[index]).normalize_or_zero());
+    (edges, edges[0].cross(edges[1]).normalize_or_zero())
+}
+
 /// The elements of one shape.
 #[derive(Default)]
 pub(super) struct Part {
@@ -95,8 +105,20 @@ impl Part {
         Ok(())
     }
 
+    /// Adds the normals of its triangles to those of their smoothing groups, each weighted by its angle there.
+    pub(super) fn add_to_groups(&self, vertices: &Vertices, smooth: &mut SmoothNormals) {
+        let is_smoothed = |&(corner, smoothing): &(Corner, u32)| corner.normal.is_none() && smoothing != 0;
+        for triangle in self.corners.as_chunks::<3>().0.iter().filter(|triangle| triangle.iter().any(is_smoothed)) {
+            let (edges, normal) = edges_and_normal(triangle, vertices);
+            for (index, &(corner, smoothing)) in triangle.iter().enumerate().filter(|(_, each)| is_smoothed(each)) {
+                let angle = (-edges[index].dot(edges[(index + 2) % 3])).clamp(-1.0, 1.0).acos();
+                *smooth.entry((corner.position, smoothing)).or_default() += normal * angle;
+            }
+        }
+    }
+
     /// The normal of each corner: the file's, else its smoothing group's, else its triangle's.
-    fn normals(&self, vertices: &Vertices, topology: Topology) -> Option<Vec<Vec3>> {
+    fn normals(&self, vertices: &Vertices, smooth: &SmoothNormals, topology: Topology) -> Option<Vec<Vec3>> {
         let given = |corner: &Corner| corner.normal.map(|index| vertices.normals[index as usize]);
         if topology != Topology::Triangles {
             return self.corners.iter().map(|(corner, _)| given(corner)).collect();
@@ -104,20 +126,8 @@ impl Part {
         if self.corners.iter().all(|&(corner, smoothing)| corner.normal.is_none() && smoothing == 0) {
             return None;
         }
-        let mut smooth = FxHashMap::<(u32, u32), Vec3>::default();
-        let mut flat = Vec::with_capacity(self.corners.len() / 3);
-        for triangle in self.corners.as_chunks::<3>().0 {
-            let points = triangle.map(|(corner, _)| vertices.position(&corner));
-            let edges = [0, 1, 2].map(|index| (points[(index + 1) % 3] - points[index]).normalize_or_zero());
-            let normal = edges[0].cross(edges[1]).normalize_or_zero();
-            for (index, &(corner, smoothing)) in triangle.iter().enumerate() {
-                if corner.normal.is_none() && smoothing != 0 {
-                    let angle = (-edges[index].dot(edges[(index + 2) % 3])).clamp(-1.0, 1.0).acos();
-                    *smooth.entry((corner.position, smoothing)).or_default() += normal * angle;
-                }
-            }
-            flat.push(normal);
-        }
+        let triangles = self.corners.as_chunks::<3>().0.iter();
+        let flat: Vec<Vec3> = triangles.map(|triangle| edges_and_normal(triangle, vertices).1).collect();
         let normal = |(index, (corner, smoothing)): (usize, &(Corner, u32))| {
             let shared = || smooth.get(&(corner.position, *smoothing))?.try_normalize();
             given(corner).or_else(shared).unwrap_or(flat[index / 3])
@@ -125,8 +135,13 @@ impl Part {
         Some(self.corners.iter().enumerate().map(normal).collect())
     }
 
-    pub(super) fn into_mesh(self, vertices: &Vertices, topology: Topology) -> Result<Mesh, Fault> {
-        let normals = self.normals(vertices, topology);
+    pub(super) fn into_mesh(
+        self,
+        vertices: &Vertices,
+        smooth: &SmoothNormals,
+        topology: Topology,
+    ) -> Result<Mesh, Fault> {
+        let normals = self.normals(vertices, smooth, topology);
         let mut index_of = FxHashMap::default();
         // For each of the mesh's vertices, a corner that has it.
         let mut sources = Vec::new();

@@ -11,6 +11,12 @@ const CONTINUED: char = '\u{c}';
 /// So that a file of another kind does not give a warning for every line.
 const MOST_WARNINGS: usize = 100;
 
+/// The statements that hold no names.
+const NUMERIC: [&str; 15] = ["v", "vt", "vn", "f", "l", "p", "s", "Ka", "Kd", "Ks", "Ke", "Ns", "d", "Tr", "illum"];
+
+/// What follows `1.#` where Microsoft's C library prints a number that is not finite.
+const NOT_NUMBERS: [&str; 4] = ["IND", "INF", "QNAN", "SNAN"];
+
 pub(super) struct Statement<'t> {
     pub(super) line: usize,
     pub(super) keyword: &'t str,
@@ -43,10 +49,16 @@ pub(super) fn split(text: &str) -> impl Iterator<Item = Statement<'_>> {
         next += 1 + whole.matches(CONTINUED).count();
         let whole = whole.trim();
         let (keyword, rest) = whole.split_once(char::is_whitespace).unwrap_or((whole, ""));
-        // Names hold the sign too, as in "Material #3"; there it starts a comment only if a space follows.
-        let numeric =
-            matches!(keyword, "v" | "vt" | "vn" | "f" | "l" | "p" | "s" | "Ka" | "Kd" | "Ks" | "Ke" | "Ns" | "d");
-        let comment = if numeric { rest.find('#') } else { rest.find(" # ") };
+        // Names hold the sign too, as in "Material #3"; there it starts a comment only if spaces surround it. So do
+        // Microsoft's spellings of NaN, as in "1.#IND".
+        let is_numeric = || NUMERIC.iter().any(|known| keyword.eq_ignore_ascii_case(known));
+        let comment = rest.match_indices('#').map(|(at, _)| at).find(|&at| {
+            let (before, after) = (&rest[..at], &rest[at + 1..]);
+            match is_numeric() {
+                true => !(before.ends_with("1.") && NOT_NUMBERS.iter().any(|word| after.starts_with(word))),
+                false => before.ends_with(char::is_whitespace) && after.starts_with(char::is_whitespace),
+            }
+        });
         let rest = rest[..comment.unwrap_or(rest.len())].trim();
         (!keyword.is_empty() && !keyword.starts_with('#')).then_some(Statement { line, keyword, rest })
     })
@@ -57,12 +69,15 @@ pub(super) fn has_decimal_comma(word: &str) -> bool {
 }
 
 pub(super) fn number(word: &str) -> Result<f32, Fault> {
-    word.parse().map_err(|_| {
+    word.parse().or_else(|_| {
+        if ["1.#", "nan("].iter().any(|start| word.trim_start_matches('-').starts_with(start)) {
+            return Ok(f32::NAN);
+        }
         let advice = match has_decimal_comma(word) {
             true => Some("write a decimal point, not a comma"),
             false => word.chars().find_map(crate::text::typographic_advice),
         };
-        fault(format!("{:?} is not a number", shortened(word))).advising(advice)
+        Err(fault(format!("{:?} is not a number", shortened(word))).advising(advice))
     })
 }
 

@@ -45,6 +45,16 @@ fn nested_loops_alternate_between_kept_and_cut_on_any_grid() {
 }
 
 #[test]
+fn a_hole_may_touch_the_loop_around_it() {
+    let diamond = [[0.1, 0.5], [0.5, 0.2], [0.8, 0.5], [0.5, 0.8]].map(Vec2::from);
+    for first in 0..4 {
+        let hole = outline(&[0, 1, 2, 3].map(|step| diamond[(first + step) % 4]));
+        let surface = plate(1).with_trim_loop(square(0.1, 0.9)).with_trim_loop(hole);
+        assert_close(draw(surface, [Normal]).area(), 0.64 - 0.7 * 0.6 / 2.0, 1e-5);
+    }
+}
+
+#[test]
 fn a_round_trim_is_round_to_a_fraction_of_a_pixel() {
     for dense in [false, true] {
         let drawn = draw_at(plate(2).with_trim_loop(circle(Vec2::splat(0.5), 0.5)), 14, dense, [Uv]);
