@@ -2,6 +2,7 @@
 
 mod take;
 
+use std::collections::VecDeque;
 use std::path::Path;
 
 use shadepass_rib::{self as rib, DisplayKind, DisplayMode, Reader};
@@ -9,7 +10,10 @@ use shadepass_scenegraph::TextureError;
 
 pub use take::{Screen, Take};
 
-use crate::{Error, Picture, Renderer};
+use crate::{Channels, Error, Picture, Renderer};
+
+/// Pictures that no request is known to need, as on a pipe, are kept while they have this many pixels in all.
+const MAX_SPARE_PIXELS: usize = 1 << 25;
 
 /// Renders the frames of a RIB stream. Shadow and reflection maps pass from frame to frame in memory; no file is
 /// written.
@@ -31,6 +35,8 @@ use crate::{Error, Picture, Renderer};
 /// [`Take::render`] and [`supply`](Self::supply) in turn.
 pub struct Player {
     reader: Reader,
+    /// The name and the pixels of each picture that is kept in case it is needed, oldest first.
+    spares: VecDeque<(String, usize)>,
 }
 
 impl Player {
@@ -41,7 +47,7 @@ impl Player {
 
     /// Plays a stream that has just been opened.
     pub fn new(reader: Reader) -> Self {
-        Self { reader }
+        Self { reader, spares: VecDeque::new() }
     }
 
     /// Reads, renders and supplies the next frame. There is a picture for each of its [screens](Take::screens).
@@ -74,8 +80,20 @@ impl Player {
         for (screen, picture) in take.screens.iter().zip(pictures).filter(|(screen, _)| screen.is_needed) {
             let unfit = |cause| TextureError::Invalid(format!("\"{}\" cannot be used as a map: {cause}", screen.name));
             self.reader.supply(&screen.name, picture.to_texture().map_err(unfit)?);
+            self.spares.retain(|(name, _)| *name != screen.name);
+            if !take.is_map && screen.channels != Channels::Depth {
+                self.spares.push_back((screen.name.clone(), picture.pixels().len()));
+            }
         }
+        self.drop_spares_beyond(MAX_SPARE_PIXELS);
         Ok(())
+    }
+
+    /// The latest is always kept.
+    fn drop_spares_beyond(&mut self, limit: usize) {
+        while self.spares.len() > 1 && self.spares.iter().map(|(_, pixels)| pixels).sum::<usize>() > limit {
+            self.spares.pop_front().into_iter().for_each(|(name, _)| self.reader.withdraw(&name));
+        }
     }
 
     /// The reader's warnings since the last call.
@@ -86,5 +104,24 @@ impl Player {
     /// The reader, which knows the files that have been read.
     pub fn reader(&self) -> &Reader {
         &self.reader
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn of_a_pipes_pictures_only_the_latest_are_kept() {
+        let frame = |name| format!("Display \"{name}\" \"file\" \"rgb\" WorldBegin WorldEnd\n");
+        let stream = std::io::Cursor::new(["a", "b", "c", "d"].map(frame).concat());
+        let mut player = Player::new(Reader::new(stream, "pipe", &rib::Options::new()).unwrap());
+        for _ in 0..3 {
+            let take = player.next_take().unwrap().unwrap();
+            player.supply(&take, &[Picture::new([2, 2], vec![[0.0; 4]; 4])]).unwrap();
+        }
+        player.drop_spares_beyond(8);
+        let scene = player.next_take().unwrap().unwrap().scene;
+        assert_eq!(["a", "b", "c"].map(|name| scene.textures().get(name).is_ok()), [false, true, true]);
     }
 }

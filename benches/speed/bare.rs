@@ -93,13 +93,20 @@ impl Bare {
     }
 
     /// A repeating texture. Only an `RGBA8` one is filtered.
-    pub fn texture(&self, unit: u32, [width, height]: [u32; 2], format: u32, texels: Option<&[u8]>) -> Result {
+    pub fn texture(
+        &self,
+        unit: u32,
+        [width, height]: [u32; 2],
+        format: u32,
+        texels: Option<&[u8]>,
+    ) -> Result<glow::Texture> {
         let (gl, target) = (self.context.gl(), glow::TEXTURE_2D);
         let filters =
             if format == glow::RGBA8 { [glow::LINEAR_MIPMAP_LINEAR, glow::LINEAR] } else { [glow::NEAREST; 2] };
         unsafe {
             gl.active_texture(glow::TEXTURE0 + unit);
-            gl.bind_texture(target, Some(gl.create_texture()?));
+            let texture = gl.create_texture()?;
+            gl.bind_texture(target, Some(texture));
             let texels = glow::PixelUnpackData::Slice(texels);
             gl.tex_image_2d(
                 target,
@@ -117,8 +124,8 @@ impl Bare {
             if format == glow::RGBA8 {
                 gl.generate_mipmap(target);
             }
+            Ok(texture)
         }
-        Ok(())
     }
 
     /// A buffer texture of words.
@@ -162,8 +169,9 @@ impl Bare {
         Ok(())
     }
 
-    /// One blended quad over each rectangle, to the end of the device's work.
-    pub fn quads(&self, rectangles: &[[u32; 4]]) -> Result {
+    /// One blended quad over each rectangle, to the end of the device's work. With `links`, the quads take turns to
+    /// read one and draw on the other.
+    pub fn quads(&self, rectangles: &[[u32; 4]], mut links: Option<[glow::Texture; 2]>) -> Result {
         self.context.make_current()?;
         let gl = self.context.gl();
         unsafe {
@@ -171,6 +179,11 @@ impl Bare {
             gl.enable(glow::BLEND);
             gl.blend_func(glow::ONE, glow::ONE);
             for [x0, y0, x1, y1] in rectangles.iter().map(|rectangle| rectangle.map(|edge| edge as i32)) {
+                if let Some([read, drawn]) = &mut links {
+                    std::mem::swap(read, drawn);
+                    gl.bind_texture(glow::TEXTURE_2D, Some(*read));
+                    gl.framebuffer_texture(glow::FRAMEBUFFER, glow::COLOR_ATTACHMENT0, Some(*drawn), 0);
+                }
                 gl.scissor(x0, y0, x1 - x0, y1 - y0);
                 gl.draw_arrays(glow::TRIANGLES, 0, 3);
             }

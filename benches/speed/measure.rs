@@ -70,6 +70,8 @@ pub enum Goal {
     Within(f64),
     /// Theirs over ours, at least.
     Faster(f64),
+    /// Ours over theirs, with no goal of its own.
+    Noted,
     /// Theirs over ours, with no goal of its own.
     None,
 }
@@ -83,6 +85,7 @@ pub fn report(work: &str, [ours, theirs]: [f64; 2], unit: &str, goal: Goal) {
         Goal::Faster(least) => {
             format!("{:7.2} times faster (at least {least}: {})", theirs / ours, verdict(theirs / ours >= least))
         }
+        Goal::Noted => format!("{:7.2} times as much", ours / theirs),
         Goal::None => format!("{:7.2} times faster", theirs / ours),
     };
     println!("  {work:70} {ours:9.2} against {theirs:9.2} {unit:2} {ratio}");

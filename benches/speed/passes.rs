@@ -13,6 +13,9 @@ pub fn run(_: &Peers) -> Result {
     let bare = Bare::new(SIZE, glow::RGBA32F)?;
     bare.use_program("", include_str!("shaders/pass.glsl"))?;
     bare.texture(0, SIZE, glow::RGBA32F, None)?;
+    let chain = Bare::new(SIZE, glow::RGBA32F)?;
+    chain.use_program("", include_str!("shaders/pass.glsl"))?;
+    let links = [chain.texture(0, SIZE, glow::RGBA32F, None)?, chain.texture(0, SIZE, glow::RGBA32F, None)?];
     let mut renderer = Renderer::headless()?;
     for shader in [Shader::builtin("plastic")?, Shader::from_source("marble.sl", MARBLE)?] {
         let (scene, view) = (lit_globe(Appearance::surface(shader.instance()), 2)?, orbit(0, SIZE));
@@ -26,11 +29,16 @@ pub fn run(_: &Peers) -> Result {
             renderer.draw_passes(&passes, Framebuffer::OFFSCREEN_RGBA8, Some(&mut record))?;
             let work = format!("{} on {name}, against {} bare passes", shader.name(), footprints.len());
             check_alike(&work, &last_picture(&mut renderer)?, &fused, 0.2)?;
-            let times = race(
-                7,
-                [&mut |turn| frame(&mut renderer, &scene, &orbit(turn, SIZE)), &mut |_| bare.quads(&footprints)],
+            let [ours, apart, chained] = race(
+                15,
+                [
+                    &mut |turn| frame(&mut renderer, &scene, &orbit(turn, SIZE)),
+                    &mut |_| bare.quads(&footprints, None),
+                    &mut |_| chain.quads(&footprints, Some(links)),
+                ],
             )?;
-            report(&work, times, "ms", Goal::Within(1.3));
+            report(&work, [ours, apart], "ms", Goal::Within(1.3));
+            report("the same, where each bare pass reads what the last one wrote", [ours, chained], "ms", Goal::Noted);
         }
     }
     Ok(())

@@ -3,7 +3,6 @@
 mod ball;
 mod stage;
 
-use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::{io, thread};
 
@@ -28,8 +27,6 @@ pub struct Source<'a> {
     files: Vec<PathBuf>,
     /// A frame that was read while the context started.
     ahead: Option<Take>,
-    /// The numbers of the wanted frames that have had a picture in colour which is no map.
-    seen: BTreeSet<i32>,
     /// For each `--set`, whether a frame has taken it, or else the error to give if none does.
     settled: Vec<Option<Result>>,
 }
@@ -59,7 +56,7 @@ impl<'a> Source<'a> {
         let surface = options.surface.as_ref().map(|name| surface(name, options)).transpose()?;
         files.extend(surface.iter().flat_map(Shader::files).cloned());
         let settled = options.settings.iter().map(|_| None).collect();
-        Ok(Self { options, content, surface, files, ahead: None, seen: BTreeSet::new(), settled })
+        Ok(Self { options, content, surface, files, ahead: None, settled })
     }
 
     /// Opens the scene and reads its first frame on another thread, while `start` makes a GL context on this one.
@@ -82,9 +79,7 @@ impl<'a> Source<'a> {
             return Ok(self.ahead.take());
         }
         let frame = match &mut self.content {
-            Content::Rib(player) => {
-                next_of_rib(player, self.options, &mut self.seen).map_err(|why| with_kinds(why, self.options))?
-            }
+            Content::Rib(player) => next_of_rib(player, self.options).map_err(|why| with_kinds(why, self.options))?,
             Content::Staged(stage) => stage.next_frame(self.options)?,
         };
         let Some(mut frame) = frame else { return Ok(None) };
@@ -189,19 +184,11 @@ fn with_kinds(failure: Failure, options: &SceneOptions) -> Failure {
     ))
 }
 
-fn next_of_rib(player: &mut Player, options: &SceneOptions, seen: &mut BTreeSet<i32>) -> Result<Option<Take>> {
+fn next_of_rib(player: &mut Player, options: &SceneOptions) -> Result<Option<Take>> {
     loop {
         let frame = player.next_take();
         player.take_warnings().iter().for_each(console::report);
         let Some(frame) = frame? else { return Ok(None) };
-        // Several frames may have one number, so it takes one with another to show that all is done.
-        let has_all = options.frames.as_ref().is_some_and(|frames| frames.clone().all(|number| seen.contains(&number)));
-        if has_all && !options.wants_frame(frame.number) {
-            return Ok(None);
-        }
-        if options.frames.is_some() && options.wants_frame(frame.number) && !frame.is_map {
-            seen.extend(frame.color_screen().map(|_| frame.number));
-        }
         if frame.is_needed() || options.wants_frame(frame.number) {
             return Ok(Some(frame));
         }

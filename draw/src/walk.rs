@@ -101,9 +101,6 @@ impl<'a, B: Backend> Walk<'a, B> {
         if let Some(exit) = self.refusal(Exit::Done, |hook, probe| hook.enter(group, probe)) {
             return Ok(exit);
         }
-        if let Some(trial) = group.trial().filter(|_| !self.action.skips_trials) {
-            self.trial(trial)?;
-        }
         self.backend.enter_group(group);
         let exit = self.inside(group);
         self.backend.leave_group();
@@ -187,6 +184,9 @@ impl<'a, B: Backend> Walk<'a, B> {
         let if_none_kept = if matches!(check, Check::EndsLoop | Check::EndsBranch) { Exit::Break } else { Exit::Done };
         if let Some(exit) = self.refusal(if_none_kept, |hook, probe| hook.before(pass, probe)) {
             return Ok(exit);
+        }
+        if let Some(trial) = pass.trial().filter(|_| !self.action.skips_trials) {
+            self.trial(trial)?;
         }
         let kept = self.run(pass).map_err(|cause| failure(pass, cause))?;
         if self.ask(|hook, probe| hook.after(pass, probe)) == Control::Stop {

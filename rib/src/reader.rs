@@ -68,6 +68,11 @@ impl Reader {
         self.ri.supply(name, texture);
     }
 
+    /// Lets go of a supplied picture. See [`Ri::withdraw`].
+    pub fn withdraw(&mut self, name: &str) {
+        self.ri.withdraw(name);
+    }
+
     /// Whether later requests may use this display's picture, which should then be rendered and
     /// [supplied](Self::supply) even if its frame was not asked for.
     ///

@@ -183,7 +183,7 @@ impl Studio<'_> {
                 let has_layers = self.cast_footprint(world, |object| object.traits.is_layered).is_some();
                 self.hash_cast(world, &eye, !has_layers, state);
                 self.clear(None, true, [0.0; 4], all, &eye);
-                self.draw_cast(world, |object| !object.traits.is_layered, Some(Visibility::Nearest), |job| job);
+                self.draw_cast(world, |object| !object.traits.is_layered, Visibility::Nearest, |job| job, &eye);
                 // Cut-outs and solids cast shadows where they are opaque, which only shading can tell.
                 self.draw_layers(world, &eye, Wanted::Depth);
                 let texel = 2.0 / (eye.clip_from_camera.x_axis.x.abs() * view.size[0] as f32);

@@ -305,7 +305,7 @@ fn expose(studio: &mut Studio, world: &mut World, tile: &Tile, index: usize) -> 
     give_outputs(studio, tile, index, &eye);
     if composes {
         // The nearest surface, transparent or not, is the one that the application's own can hide.
-        studio.draw_cast(world, |object| object.traits.is_layered, Some(Visibility::Nearest), |job| job);
+        studio.draw_cast(world, |object| object.traits.is_layered, Visibility::Nearest, |job| job, &eye);
     }
 
     let sources = [Slot::Color, Slot::Depth].map(|slot| canvas.buffer(slot));

@@ -13,7 +13,7 @@ use shadepass_compiler::opt::cost;
 use shadepass_compiler::{Diagnostic, Limits, ShaderKind, Span};
 
 use crate::error::Result;
-use crate::graph::frame::Steps;
+use crate::graph::frame::{Step, Steps};
 use crate::machine::{Binding, Blend, Check, Depth, Operation, Slot, Work};
 use crate::picture::layers::{SOLID_BITS, SOLID_NUMBER, THROUGH};
 use crate::picture::screen;
@@ -46,7 +46,7 @@ pub(crate) struct Plan {
     guarded_loops: Arc<[Span]>,
     /// Whether `shade` has a loop that only drawing can find to be endless.
     pub may_not_end: bool,
-    /// The pass that finds endless loops in the vertex stage, if that has any that may be.
+    /// The passes that find endless loops in the vertex stage, if that has any that may be.
     pub vertex_check: Option<Steps>,
     /// The passes that look for those marks, without and with multisampling.
     checks: [OnceLock<Steps>; 2],
@@ -125,7 +125,7 @@ impl Plan {
         })
     }
 
-    /// The passes that shade the object; if `is_dense`, those that suit more vertices than pixels.
+    /// The passes that shade the object; if `is_dense`, those that suit very small triangles.
     pub(crate) fn shading(&self, program: &Program, is_dense: bool) -> &Steps {
         if !is_dense || self.is_multipass || !self.limits.is_software {
             return &self.shade;
@@ -185,7 +185,15 @@ fn vertex_check(kernel: Kernel) -> Steps {
     let check = Check::FindsEndless(kernel.guarded_loops.as_slice().into());
     let mut pass = Operation { check, ..run(PassKind::Geom, "check loops", kernel, &[], [screen::ENDLESS]) };
     pass.state.draws_points = true;
-    pass.into()
+    // A few vertices first, since every one that does not end takes long.
+    let of_every = |stride: f32| {
+        let mut pass = pass.clone();
+        if let Work::Run { constants, .. } = &mut pass.work {
+            constants.push([stride; 4]);
+        }
+        Step::Pass(pass)
+    };
+    [4093.0, 1.0].map(of_every).into_iter().collect()
 }
 
 fn only_pass(program: &Program, kernel: Kernel, is_imager: bool) -> Operation {

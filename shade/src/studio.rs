@@ -82,7 +82,7 @@ struct Role {
     job: Job,
     subject: Subject,
     footprint: [u32; 4],
-    /// Whether its vertices far outnumber its pixels.
+    /// Whether it has so many vertices for its pixels that they should hand on no uniforms.
     is_dense: bool,
     /// Stands in for the world's object, at a level of detail.
     simplified: Option<Arc<Object>>,
@@ -226,7 +226,7 @@ impl Studio<'_> {
             let draws = &self.frame.draws[first_draw as usize..];
             let vertices: usize = draws.iter().map(|draw| draw.mesh.vertex_count() * draw.shapes.len()).sum();
             let pixels = (footprint[2] - footprint[0]) as usize * (footprint[3] - footprint[1]) as usize;
-            let is_dense = vertices > FEW_VERTICES.max(2 * pixels);
+            let is_dense = vertices > FEW_VERTICES.max(pixels / 4);
             self.kit.cast.push(Role { job, subject, footprint: eye.in_picture(footprint), is_dense, simplified });
         }
         Ok(())
@@ -251,21 +251,22 @@ impl Studio<'_> {
         footprints.reduce(union)
     }
 
-    /// Adds each wanted object's passes: those that shade it, or one that only finds what is visible.
+    /// Adds for each wanted object a pass that only finds what is visible.
     pub(crate) fn draw_cast(
         &mut self,
         world: &World,
         wanted: impl Fn(&Object) -> bool,
-        reason: Option<Visibility>,
+        reason: Visibility,
         adapt: impl Fn(Job) -> Job,
+        eye: &Eye,
     ) {
-        for (role, object) in Self::roles(&self.kit.cast, world).filter(|(_, object)| wanted(object)) {
-            let steps = match reason {
-                Some(reason) => object.plan.visibility(&object.program, reason),
-                None => object.plan.shading(&object.program, role.is_dense),
-            };
+        let cast = std::mem::take(&mut self.kit.cast);
+        for (role, object) in Self::roles(&cast, world).filter(|(_, object)| wanted(object)) {
+            let steps = object.plan.visibility(&object.program, reason);
             self.frame.add(steps, adapt(role.job.clone()), Some(role.subject.clone()), role.footprint);
+            self.add_trial(&object.plan, None, eye);
         }
+        self.kit.cast = cast;
     }
 
     /// Shades the wanted objects, and looks after each for loops that did not end.
@@ -282,7 +283,7 @@ impl Studio<'_> {
             let shaded = Job::new(job.canvas, job.footprint);
             let steps = object.plan.shading(&object.program, role.is_dense);
             self.frame.add(steps, job, Some(role.subject.clone()), role.footprint);
-            self.add_trial(role, object, shaded.canvas, eye);
+            self.add_trial(&object.plan, Some(steps), eye);
             if object.plan.has_guarded_loops() {
                 self.look_for_endless(object.plan.find_endless(shaded.canvas.samples > 1), shaded, role.footprint, eye);
             }
@@ -319,7 +320,7 @@ impl Studio<'_> {
         let (is_opaque, shading) = (|object: &Object| !object.traits.is_layered, self.shading(world, eye));
         let depth_is_final = shading == Shading::Prepass;
         if depth_is_final {
-            self.draw_cast(world, is_opaque, Some(Visibility::Nearest), |job| job);
+            self.draw_cast(world, is_opaque, Visibility::Nearest, |job| job, eye);
         }
         match shading {
             Shading::Deferred => self.draw_deferred(world, eye),

@@ -252,7 +252,7 @@ impl World {
                 known_materials.insert(key.clone(), number);
                 self.materials_of.entry(key.appearance).or_default().push(number);
                 let has_shading_normals = with_normals.contains(&surface_of(scene, key.appearance)?);
-                let first_shape = (item.geometry.clone(), (*items.world(item)).into());
+                let first_shape = (item.geometry.clone(), items.world(item).into());
                 let material = self.workshop(scene, programs).make(key, first_shape, has_shading_normals)?;
                 self.unprinted.extend(material.program.hoisted.prints.is_some().then_some(number));
                 self.materials.push(material);

@@ -25,13 +25,13 @@ impl Channels {
         if self == Self::Rgba { Self::PremultipliedRgba } else { self }
     }
 
-    fn select(self, [r, g, b, a]: [f32; 4]) -> impl Iterator<Item = f32> {
-        let arranged = match self {
+    /// A pixel with the numbers that a file holds first.
+    fn arrange(self, [r, g, b, a]: [f32; 4]) -> [f32; 4] {
+        match self {
             Self::Rgba if a > 0.0 && a < 1.0 => [r / a, g / a, b / a, a],
             Self::Alpha => [a; 4],
             _ => [r, g, b, a],
-        };
-        arranged.into_iter().take(self.count())
+        }
     }
 }
 
@@ -64,11 +64,11 @@ fn dither(x: u32, y: u32) -> f64 {
 }
 
 pub(super) fn floats(picture: &Picture, channels: Channels) -> Vec<f32> {
-    picture.pixels.iter().flat_map(|&pixel| channels.select(pixel)).collect()
+    picture.pixels.iter().flat_map(|&pixel| channels.arrange(pixel).into_iter().take(channels.count())).collect()
 }
 
 /// The quantized samples, for a file whose largest number is `limit`.
-pub(super) fn whole<T>(picture: &Picture, channels: Channels, limit: u32, narrow: impl Fn(u32) -> T) -> Vec<T> {
+pub(super) fn whole<T: Copy>(picture: &Picture, channels: Channels, limit: u32, narrow: impl Fn(u32) -> T) -> Vec<T> {
     let Quantize { zero, one, min, max, dither: amplitude, .. } = picture.quantize;
     let limit = f64::from(limit);
     let (zero, one, min, max, scale): (f64, f64, _, _, _) = match top(&picture.quantize) {
@@ -80,15 +80,17 @@ pub(super) fn whole<T>(picture: &Picture, channels: Channels, limit: u32, narrow
         _ => (0.0, 1.0),
     };
     let [left, upper] = picture.placement.origin;
-    let mut samples = Vec::with_capacity(picture.pixels.len() * channels.count());
+    let (count, gain) = (channels.count(), (one - zero) / f64::from(depth));
+    let mut samples = Vec::with_capacity(picture.pixels.len() * count);
     for (row, y) in picture.pixels.chunks(picture.size[0].max(1) as usize).zip(upper..) {
         for (&pixel, x) in row.iter().zip(left..) {
             // One offset for all channels keeps greys grey.
-            let offset = f64::from(amplitude) * dither(x, y) + 0.5 + TIE;
-            for value in channels.select(pixel) {
-                let level = (zero + (one - zero) * f64::from((value - near) / depth) + offset).max(min).min(max) as u32;
-                samples.push(narrow((f64::from(level) * scale + 0.5) as u32));
-            }
+            let offset = zero + f64::from(amplitude) * dither(x, y) + 0.5 + TIE;
+            let levels = channels.arrange(pixel).map(|value| {
+                let level = (gain * f64::from(value - near) + offset).max(min).min(max) as u32;
+                narrow(if scale == 1.0 { level } else { (f64::from(level) * scale + 0.5) as u32 })
+            });
+            samples.extend_from_slice(&levels[..count]);
         }
     }
     samples

@@ -188,3 +188,12 @@ fn a_map_that_leaves_out_a_light_keeps_the_shadows_of_the_others() {
     add_periscope(&mut scene, Vec3::Z * 0.5);
     assert_near(seen_at(&render(&scene, &from_above()), -1.7, 1.7), [0.0, 0.0, 0.0, 1.0], 1e-3);
 }
+
+#[test]
+fn a_sun_that_looks_at_the_surface_still_casts_parallel_shadows() {
+    let sun = shader("light sun(point from = 0, to = 0) { solar(to - from, 0) Cl = step(-100, xcomp(Ps)); }");
+    let light = Light::from_shader(sun.with("from", Vec3::ZERO).with("to", Vec3::new(-1.0, 0.0, -1.0)));
+    let picture = render(&floor_and_blocker(light, paint(Vec3::X)).0, &from_above());
+    assert_near(seen_at(&picture, 0.0, 0.0), [0.0, 0.0, 0.0, 1.0], 1e-4);
+    assert!((seen_at(&picture, -1.2, 0.0).x - 0.5_f32.sqrt()).abs() < 1e-4);
+}

@@ -46,6 +46,8 @@ enum Emit {
 
 impl Check {
     pub fn run(self) -> Result {
+        // An inspection needs these, and they can be compiled meanwhile. If no thread starts, it compiles them itself.
+        _ = std::thread::Builder::new().spawn(|| ["ambientlight", "pointlight"].map(Shader::builtin));
         let mut options = self.include.iter().fold(CompileOptions::new(), CompileOptions::include_directory);
         options = options.include_directory(".");
         for definition in &self.define {

@@ -59,11 +59,14 @@ impl Render {
         match (&self.stats, stats_file) {
             (_, Some(path)) => {
                 destination::check(path, run.inputs())?;
-                destination::write(path, format!("{:#}\n", run.studio.statistics()))
+                destination::write(path, format!("{:#}\n", run.studio.statistics()))?;
             }
-            (Some(_), None) => console::print_json(&run.studio.statistics()),
-            (None, None) => Ok(()),
+            (Some(_), None) => console::print_json(&run.studio.statistics())?,
+            (None, None) => {}
         }
+        // The process ends next, which frees the context and the scene much sooner than they would free themselves.
+        std::mem::forget((run.studio, run.source));
+        Ok(())
     }
 
     /// The name of a screen's picture, if it has one. The final picture is the last frame's in colour, or in a scene
@@ -136,7 +139,13 @@ impl Run<'_> {
             let take = match self.source.next_frame() {
                 Ok(Some(take)) => take,
                 Ok(None) => break,
-                Err(failure) => return held.map_or(Ok(()), |shot| self.deliver(shot, false)).and(Err(failure)),
+                Err(failure) => {
+                    // A fault beyond the frames that were asked for must not cost them their picture.
+                    let last = self.command.scene.frames.as_ref().map(|frames| *frames.end());
+                    let is_last =
+                        held.as_ref().map(|shot| shot.take.number) == last && self.source.check_settings().is_ok();
+                    return held.map_or(Ok(()), |shot| self.deliver(shot, is_last)).and(Err(failure));
+                }
             };
             let is_wanted = self.command.scene.wants_frame(take.number);
             has_color |= is_wanted && take.color_screen().is_some();

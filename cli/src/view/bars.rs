@@ -8,8 +8,8 @@ use shadepass::{Bounds, Target};
 use super::theme::{self, button, is_pressed};
 use super::viewer::Viewer;
 use crate::debug::words;
-use crate::destination;
 use crate::failure::Result;
+use crate::{console, destination};
 
 /// The longest that time moves on between two frames, so that a slow one does not skip the action.
 const LONGEST_TICK: f32 = 0.25;
@@ -20,8 +20,10 @@ impl Viewer<'_> {
         ui.horizontal(|ui| {
             self.camera_buttons(ui);
             if button(ui, "Save picture", "Renders this view to a file", Modifiers::COMMAND, Key::S) {
-                self.remark =
-                    self.save().map_or_else(|why| why.to_string(), |file| format!("Saved {}", file.display()));
+                self.remark = self
+                    .save()
+                    .inspect_err(|why| console::report(why))
+                    .map_or_else(|why| why.to_string(), |file| format!("Saved {}", file.display()));
             }
             ui.separator();
             ui.label(theme::dim("Target"));

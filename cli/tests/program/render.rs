@@ -196,11 +196,11 @@ fn a_frame_that_shares_a_name_with_a_shader_is_no_map() {
 }
 
 #[test]
-fn reading_stops_once_the_wanted_frames_are_done() {
+fn a_fault_in_a_later_frame_leaves_the_wanted_one_its_picture() {
     let desk = Desk::new();
     let frame = |number| format!("FrameBegin {number} {} FrameEnd\n", flat_world("1 0 0"));
     desk.write("a.rib", format!("{PLAIN} {}{} FrameBegin 3 Sphere", frame(1), frame(2)));
-    desk.run("render a.rib --frames 1 -o a.png");
+    desk.exits(1, "render a.rib --frames 1 -o a.png").complains_of("Sphere");
     assert_eq!(desk.centre("a.png"), [255, 0, 0, 255]);
 }
 

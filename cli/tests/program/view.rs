@@ -110,7 +110,7 @@ impl Session {
     }
 
     /// Gives what the viewer wrote to standard output and to standard error.
-    fn quit(mut self) -> [String; 2] {
+    fn quit(&mut self) -> [String; 2] {
         self.xdotool("key ctrl+q");
         let (viewer, start) = (&mut self.viewer.0, Instant::now());
         while viewer.try_wait().unwrap().is_none() {
@@ -191,12 +191,22 @@ fn a_scene_that_is_broken_at_the_start_shows_once_mended_and_follows_its_texture
     let desk = Desk::new();
     desk.write("flat.sl", "surface flat() { Ci = texture(\"paint.png\"); }").write("wall.rib", scene("Surface ["));
     paint(&desk, [255, 255, 0]);
-    let mut session = Session::start(desk, "view wall.rib --samples 1");
+    let mut session = Session::start(desk, "view wall.rib --samples 1 -o moved.png");
     session.wait_until("the error", |shot, _| shot.shows_an_error());
     session.save_by_rename("wall.rib", &scene("Surface"));
     session.wait_for("the mended scene", MIDDLE, [255, 255, 0]);
     paint(&session.desk, [0, 255, 255]);
     session.wait_for("the new texture", MIDDLE, [0, 255, 255]);
+
+    std::fs::rename(session.desk.path("paint.png"), session.desk.path("moved.png")).unwrap();
+    session.save_by_rename("flat.sl", "surface flat() { Ci = 0.6 * color texture(\"moved.png\"); }");
+    session.wait_for("the renamed texture", MIDDLE, [0, 153, 153]);
+
+    session.xdotool("search --name shadepass windowfocus --sync");
+    session.xdotool("key ctrl+s");
+    let [_, stderr] = session.quit();
+    assert!(stderr.contains("moved.png"), "saving over the texture is refused: {stderr}");
+    assert_eq!(session.desk.picture("moved.png").dimensions(), (2, 2));
 }
 
 #[test]

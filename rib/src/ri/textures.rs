@@ -51,6 +51,11 @@ impl Ri {
         self.textures.named.insert(plain(name).to_owned(), texture);
     }
 
+    /// Lets go of a supplied picture. Later requests for it look for a file.
+    pub fn withdraw(&mut self, name: &str) {
+        self.textures.named.remove(plain(name));
+    }
+
     /// Makes a texture that is `"black"`, `"clamp"` or `"periodic"` beyond its edges, in `s` and in `t`.
     pub fn make_texture(&mut self, picture: &str, name: &str, s_wrap: &str, t_wrap: &str) -> Result {
         let (s, t) = (choose("wrap mode", s_wrap, &WRAPS)?, choose("wrap mode", t_wrap, &WRAPS)?);

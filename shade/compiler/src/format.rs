@@ -87,7 +87,8 @@ impl<'a> Field<'a> {
         };
         match conversion.to_ascii_lowercase() {
             _ if !size.is_finite() => size.to_string().to_lowercase(),
-            'd' | 'i' | 'u' => format!("{whole:0least$}"),
+            'd' | 'i' | 'u' => format!("{:0least$.0}", size.trunc()),
+            'x' if self.flags.contains('#') && whole > 0 => format!("0x{whole:0least$x}"),
             'x' => format!("{whole:0least$x}"),
             'o' => format!("{whole:0least$o}"),
             'e' => {
@@ -113,7 +114,10 @@ impl<'a> Field<'a> {
         let sign = if is_negative { Some("-") } else { ["+", " "].into_iter().find(|sign| self.flags.contains(sign)) };
         let (sign, digits) = (sign.unwrap_or(""), self.digits(float.abs(), conversion));
         let digits = if conversion.is_ascii_uppercase() { digits.to_uppercase() } else { digits };
-        let fills = self.flags.contains('0') && !self.flags.contains('-') && !(is_whole && self.precision.is_some());
+        let fills = float.is_finite()
+            && self.flags.contains('0')
+            && !self.flags.contains('-')
+            && !(is_whole && self.precision.is_some());
         self.pad(&format!("{sign}{digits:0>0$}", if fills { self.width.saturating_sub(sign.len()) } else { 0 }))
     }
 
@@ -138,6 +142,8 @@ mod tests {
             ("%ld", 7.0, "7"),
             ("%06.3d", -7.0, "  -007"),
             ("%X", 255.0, "FF"),
+            ("%#x", 255.0, "0xff"),
+            ("%05f", f32::INFINITY, "  inf"),
             ("%e", 150.0, "1.500000e+02"),
             ("% .1E", 0.00125, " 1.2E-03"),
             ("%g", 0.1, "0.1"),

@@ -126,13 +126,6 @@ impl<'a> Group<'a> {
             }
         }
     }
-
-    /// The trial of an object whose shaders have a loop that may not end.
-    pub fn trial(&self) -> Option<Trial<'a>> {
-        let (GroupKind::Object, Inside::Steps(task, ..)) = (self.kind, self.inside) else { return None };
-        let TrialPlace { tasks, buffer, version } = task.trial.clone()?;
-        Some(Trial { graph: self.graph, tasks: &self.graph.0.trials[tasks], buffer, version })
-    }
 }
 
 /// Passes that shade an object at a thousandth of its pixels, in buffers of their own. Run first, they meet an endless
@@ -296,6 +289,13 @@ impl<'a> Pass<'a> {
     /// The graph.
     pub fn graph(&self) -> &'a PassGraph {
         self.graph
+    }
+
+    /// The trial to run before it, if it is the first pass of shaders that have a loop which may not end.
+    pub fn trial(&self) -> Option<Trial<'a>> {
+        let TrialPlace { tasks, buffer, version } =
+            self.task.trial.clone().filter(|_| self.index == self.task.first_pass)?;
+        Some(Trial { graph: self.graph, tasks: &self.graph.0.trials[tasks], buffer, version })
     }
 
     /// For back ends: what it does.

@@ -43,10 +43,27 @@ impl Table {
 
     /// A table of these rows, laid end to end.
     pub(crate) fn new(width: usize, floats: &[f32]) -> Self {
-        let rows_per_page = Self::PAGE.div_ceil(width.max(1));
-        let page = |floats: &[f32]| Arc::new(Page { stamp: unique(), floats: floats.to_vec() });
-        let pages = floats.chunks(rows_per_page * width.max(1)).map(page).collect();
-        Self { id: Arc::new(unique()), width, rows_per_page, pages: Arc::new(pages) }
+        let mut table = Self::empty(width);
+        floats.chunks(width.max(1)).for_each(|row| table.push(row));
+        table
+    }
+
+    pub(crate) fn empty(width: usize) -> Self {
+        Self { id: Arc::new(unique()), width, rows_per_page: Self::PAGE.div_ceil(width.max(1)), pages: Arc::default() }
+    }
+
+    /// Adds a row to a table that no back end has seen yet.
+    pub(crate) fn push(&mut self, row: &[f32]) {
+        let (pages, full) = (Arc::make_mut(&mut self.pages), self.rows_per_page * self.width);
+        match pages.last_mut().filter(|page| page.floats.len() < full) {
+            Some(page) => Arc::make_mut(page).floats.extend(row),
+            None => {
+                // Most tables are small. One that has filled a page will probably fill the next.
+                let mut floats = Vec::with_capacity(if pages.is_empty() { row.len() } else { full });
+                floats.extend(row);
+                pages.push(Arc::new(Page { stamp: unique(), floats }));
+            }
+        }
     }
 
     /// What all versions of this table have in common. They all have the same size.

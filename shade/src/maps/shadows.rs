@@ -32,6 +32,7 @@ impl Beam {
         let shader = light.shader();
         let follows_the_surface = shader.module().variables.iter().any(|variable| variable.global == Some(Global::Ps));
         match numbers(light, "coneangle") {
+            _ if shader.module().is_solar => Self::Parallel,
             Some(&[angle]) if angle < WIDEST_CONE => Self::Cone(angle.max(1e-3)),
             None if !follows_the_surface || shader.name().contains("distant") => Self::Parallel,
             _ => Self::AllAround,

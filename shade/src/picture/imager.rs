@@ -72,6 +72,7 @@ impl Imager {
         let job = Job { appearances: Some(imager.numbers.clone()), ..Job::new(canvas, canvas.rectangle()) };
         let job = studio.job_for(&imager.program, &imager.plan, sight, source, job)?;
         studio.frame.add(&imager.plan.shade, job, None, pixels);
+        studio.add_trial(&imager.plan, Some(&imager.plan.shade), eye);
         let result = canvas.buffer(Slot::Color);
         if imager.plan.has_guarded_loops() {
             studio.look_for_endless(imager.plan.find_endless(false), Job::new(canvas, canvas.rectangle()), pixels, eye);

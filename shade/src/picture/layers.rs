@@ -98,12 +98,12 @@ impl Studio<'_> {
         slots.clone().for_each(|slot| self.clear(Some(front(slot)), false, [0.0; 4], job.clone(), eye));
         let turn = self.frame.open_layers(&self.kit.names.layers, self.programs.options.max_layers);
         self.clear(Some(SOLID_NUMBER), true, [0.0; 4], job.clone(), eye);
-        self.draw_cast(world, is_layered, Some(Visibility::NextLayer), on_layer);
+        self.draw_cast(world, is_layered, Visibility::NextLayer, on_layer, eye);
         step(self, LayerStep::Test, layer, SOLID_NUMBER);
         self.shade_cast(world, is_layered, on_layer, eye);
         if has_solids {
             SOLID_BITS.into_iter().for_each(|slot| self.clear(Some(slot), false, [0.0; 4], job.clone(), eye));
-            self.draw_cast(world, |object| object.traits.is_solid, Some(Visibility::Parity), on_layer);
+            self.draw_cast(world, |object| object.traits.is_solid, Visibility::Parity, on_layer, eye);
             for slot in slots.clone().chain([Slot::Opacity]) {
                 self.screen(Screen::Solid(world.solid_rules.clone(), slot), job.clone(), eye);
             }

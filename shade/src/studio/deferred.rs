@@ -76,10 +76,11 @@ impl Studio<'_> {
         let is_forward =
             |object: &Object| !object.traits.is_layered && !parts.iter().any(|part| std::ptr::eq(part.object, object));
 
-        self.draw_cast(world, is_forward, Some(Visibility::Nearest), |job| job);
+        self.draw_cast(world, is_forward, Visibility::Nearest, |job| job, eye);
         for part in &parts {
             let steps = stenciled(&part.plan.rasterize, Comparison::Always, part.stencil, u8::MAX, StencilOp::Replace);
             self.add_part(&steps, part);
+            self.add_trial(&part.object.plan, None, eye);
         }
         self.store_lights(&parts, eye);
         parts.iter().for_each(|part| self.shade_part(part, eye));
@@ -111,7 +112,7 @@ impl Studio<'_> {
         let lit = part.plan.shade_lit.as_ref().filter(|_| part.stencil & SHARES_LIGHTS != 0);
         let shade = lit.unwrap_or(&part.plan.shade);
         self.add_part(&stenciled(&shade.pass, Comparison::Equal, part.stencil, u8::MAX, StencilOp::Zero), part);
-        self.add_trial(&part.role, part.object, eye.canvas, eye);
+        self.add_trial(&part.object.plan, Some(&part.object.plan.shade), eye);
         if let Some(check) = &shade.check {
             self.look_for_endless(check, Job::new(eye.canvas, part.role.job.footprint), part.role.footprint, eye);
         }

@@ -14,6 +14,7 @@ impl Studio<'_> {
             floats.iter().for_each(|float| state.write_u32(float.to_bits()))
         };
         floats((eye.clip_from_camera * eye.camera_from_world).as_ref(), state);
+        self.programs.options.max_layers.hash(state);
         for (role @ Role { job, .. }, object) in Self::roles(&self.kit.cast, world) {
             let is_shaded = !depths_only || object.program.displaces();
             // After its transform, a row tells the shape's appearance.

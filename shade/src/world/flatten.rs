@@ -1,6 +1,6 @@
 //! The scene graph as flat lists of shapes, transforms and lights, in world space.
 
-use glam::{Affine3A, Mat4};
+use glam::{Affine3, Affine3A, Mat4};
 use rustc_hash::FxHashMap;
 use shadepass_scenegraph::{
     Action, AppearanceId, Flow, Geometry, Node, NodeId, Placed, Scene, SceneError, Shape, Sides, Traversal, View, Visit,
@@ -34,12 +34,12 @@ pub(super) struct Item {
 pub(super) struct Items {
     pub all: Vec<Item>,
     /// The matrix of each joint.
-    worlds: Vec<Affine3A>,
+    worlds: Vec<Affine3>,
 }
 
 impl Items {
-    pub(super) fn world(&self, item: &Item) -> &Affine3A {
-        &self.worlds[item.joint as usize]
+    pub(super) fn world(&self, item: &Item) -> Affine3A {
+        self.worlds[item.joint as usize].into()
     }
 }
 
@@ -140,7 +140,7 @@ impl Action for Flatten {
             Node::Fog(_) => flat.is_rigid = true,
             node if is_joint(node) => {
                 self.joint = flat.skeleton.open(visit.id(), self.joint);
-                self.items.worlds.push(Affine3A::from_mat4(visit.world()));
+                self.items.worlds.push(Affine3::from_mat4(visit.world()));
                 if matches!(node, Node::Transform(transform) if transform.is_moving()) {
                     flat.moving.push(visit.id());
                 }
@@ -162,7 +162,7 @@ impl Flat {
     pub(super) fn of(scene: &Scene, view: &View, mask: u32, time: f32) -> Result<(Self, Items)> {
         let mut flat = Self { scopes: vec![Scope::default()], ..Self::default() };
         let joint = flat.skeleton.open(scene.root(), NONE);
-        let items = Items { all: Vec::new(), worlds: vec![Affine3A::IDENTITY] };
+        let items = Items { all: Vec::new(), worlds: vec![Affine3::IDENTITY] };
         let mut action = Flatten { flat, items, time, joint, error: None };
         let outcome = Traversal::new(scene).with_view(view).with_mask(mask).at_time(time).apply(&mut action)?;
         let Flatten { mut flat, items, error, .. } = action;

@@ -162,7 +162,8 @@ impl Object {
             row[..plan.tables.appearance].copy_from_slice(&of_row(index).row);
         }
 
-        let (mut rows, mut nodes, mut batches) = (Vec::with_capacity(16 * members.items.len()), Vec::new(), Vec::new());
+        let (mut shapes, mut nodes, mut batches) =
+            (Table::empty(16), Vec::with_capacity(members.items.len()), Vec::new());
         for mut list in lists {
             let world_of = |index: u32| items.world(&items.all[index as usize]);
             if list.len() > CLUSTER as usize {
@@ -173,7 +174,7 @@ impl Object {
             for &(index, appearance) in &list {
                 let (item, row) = (&items.all[index as usize], nodes.len() as u32);
                 let mut floats = [0.0; 16];
-                write_transform(&mut floats, world_of(index));
+                write_transform(&mut floats, &world_of(index));
                 let reversal = if item.is_reversed { -1.0 } else { 1.0 };
                 floats[12..].copy_from_slice(&[
                     (appearance as usize * width / 4) as f32,
@@ -181,7 +182,7 @@ impl Object {
                     row as f32,
                     item.solid as f32,
                 ]);
-                rows.extend(floats);
+                shapes.push(&floats);
                 nodes.push(item.node);
                 seats[index as usize] = Rider { object: number, row };
             }
@@ -201,13 +202,12 @@ impl Object {
                 world_reach: 2.0 * reach.1,
                 rows: first_row..nodes.len() as u32,
                 appearance: appearance..appearance + width as u32,
-                is_turned: is_turned(item.is_reversed, world_of(list[0].0)),
+                is_turned: is_turned(item.is_reversed, &world_of(list[0].0)),
                 is_inside_out: item.geometry.faces_outward().filter(|_| hides_inside).map(|out| out == is_mirrored),
                 clusters: SmallVec::new(),
                 meshes: SmallVec::new(),
             });
         }
-        let shapes = Table::new(16, &rows);
         for batch in &mut batches {
             batch.clusters = (0..batch.rows.len().div_ceil(CLUSTER as usize))
                 .map(|cluster| batch.measure(cluster, &shapes))
@@ -266,7 +266,7 @@ fn batch_lists(members: &Members, items: &Items, by_appearance: bool) -> Vec<Vec
         let item = &items.all[index as usize];
         let key = (
             item.geometry.id(),
-            (item.is_reversed, is_turned(item.is_reversed, items.world(item))),
+            (item.is_reversed, is_turned(item.is_reversed, &items.world(item))),
             if by_appearance { appearance } else { 0 },
         );
         let list = *known.entry(key).or_insert_with(|| {

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::process::Command;
 
 use shadepass::machine::{Format, Work};
+use shadepass::passes::Node;
 use shadepass::{Limits, Pass, PassGraph};
 
 /// The distinct shaders of some graphs, each with its file's extension.
@@ -13,7 +14,9 @@ pub struct Programs(BTreeSet<(&'static str, String)>);
 impl Programs {
     /// Takes a graph's shaders, and checks what only shows when a program is seen with its pass.
     pub fn add(&mut self, graph: &PassGraph, limits: &Limits) {
-        for pass in graph.passes() {
+        let trials = graph.passes().filter_map(|pass| pass.trial()).flat_map(|trial| trial.children());
+        let of_trials = trials.filter_map(|node| if let Node::Pass(pass) = node { Some(pass) } else { None });
+        for pass in graph.passes().chain(of_trials) {
             let Work::Run { source, .. } = &pass.operation().work else { continue };
             assert_writes_its_buffers(pass, source.fragment());
             assert!(source.samplers().len() <= limits.texture_units as usize, "{}", source.fragment());

@@ -122,8 +122,8 @@ pub fn place(device: &Program, setting: Setting, fragment: &str, own_samplers: &
     kernel(vertex, format!("{VERSION}{fragment}"), interface.samplers, own_samplers)
 }
 
-/// If the vertex stage has loops that may not end: a program that puts each vertex where one was cut short in the middle
-/// of the viewport, as a point whose red is that loop's number, and the others out of sight.
+/// If the vertex stage has loops that may not end: a program that draws a point for each vertex where one was cut
+/// short, with that loop's number as its red.
 pub fn find_endless_vertices(device: &Program, setting: Setting) -> Option<Kernel> {
     device.values.iter().any(|(_, instruction)| instruction.op == Op::Joined).then_some(())?;
     let vertex = split(device, setting.limits.interpolated_floats.saturating_sub(4) as usize).vertex;
@@ -132,8 +132,10 @@ pub fn find_endless_vertices(device: &Program, setting: Setting) -> Option<Kerne
     let code = write(&vertex, &mut library, &mut |instruction, x, library| interface.leaf(instruction, x, library));
     code.guarded_loops.first()?;
     let declarations = interface.attributes() + &interface.declarations(&library);
-    let stores = "    sp_cut = sp_endless;\n    gl_Position = vec4(sp_endless > 0.0 ? 0.0 : 9.0, 0.0, 0.0, 1.0);\n";
-    let vertex = format!("{VERSION}{declarations}out float sp_cut;\nvoid main() {{\n{}{stores}}}\n", code.statements);
+    let vertex = format!(
+        "{VERSION}{declarations}{}",
+        include_str!("glsl/cut_vertex.glsl").replace("STATEMENTS", &code.statements)
+    );
     let fragment = format!("{VERSION}{}", include_str!("glsl/cut.glsl"));
     Some(Kernel { guarded_loops: code.guarded_loops, ..kernel(vertex, fragment, interface.samplers, &[]) })
 }

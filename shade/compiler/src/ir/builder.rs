@@ -194,6 +194,11 @@ impl Builder {
         self.module.directed = true;
     }
 
+    /// Notes that the light's rays are parallel.
+    pub fn set_solar(&mut self) {
+        self.module.is_solar = true;
+    }
+
     /// The finished module.
     pub fn finish(self) -> Module {
         debug_assert!(self.outer_blocks.is_empty(), "every block is closed");

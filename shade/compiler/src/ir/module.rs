@@ -181,6 +181,8 @@ pub struct Module {
     pub body: Block,
     /// For a light: whether it shines from somewhere (it sets `L`), rather than being ambient.
     pub directed: bool,
+    /// For a light: whether it has a `solar` statement, whose rays are parallel.
+    pub is_solar: bool,
 }
 
 impl Module {

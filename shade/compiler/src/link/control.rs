@@ -336,8 +336,10 @@ impl<'a> Linker<'a> {
         })?;
         let body = self.out.end();
         self.out.span = span.clone();
-        // Such a loop would otherwise be dropped, if nothing uses what it computes.
-        if [carried[0].initial, carried[0].next].iter().all(|&go| self.out.as_truth(go) == Some(true)) {
+        // Such a loop would otherwise be dropped, if nothing uses what it computes. In a branch it may never run.
+        let has_no_way_out =
+            [carried[0].initial, carried[0].next].iter().all(|&go| self.out.as_truth(go) == Some(true));
+        if has_no_way_out && self.depth == 0 {
             return Err(LinkError::Invalid(self.error("this loop never ends")));
         }
         for (each, &slot) in carried.iter_mut().zip(&slots) {

@@ -91,6 +91,7 @@ impl<'a> Lowerer<'a> {
             self.ir.apply(Primitive::Neg, &[normal])
         });
         self.shine(direction);
+        self.ir.set_solar();
         self.body(body)
     }
 
