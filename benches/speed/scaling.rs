@@ -118,6 +118,8 @@ pub fn run(_: &Peers) -> Result {
                 "B",
                 Goal::Within(1.0),
             );
+            let further = (whole[3] - tenth[3]) / (count - count / 10) as f64;
+            report("the same, for each shape beyond the first tenth", [further, 500.0], "B", Goal::Noted);
         }
     }
     Ok(())

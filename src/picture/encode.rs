@@ -7,9 +7,9 @@ use exr::prelude::{AnyChannel, AnyChannels, Encoding, FlatSamples, IntegerBounds
 use exr::prelude::{ImageAttributes, Vec2, WritableImage};
 use image::ExtendedColorType;
 use image::codecs::jpeg::JpegEncoder;
-use tiff::encoder::colortype::{self, ColorType};
-use tiff::encoder::{Compression, Rational, TiffEncoder, TiffValue};
-use tiff::tags::{ExtraSamples, Tag};
+use rayon::prelude::*;
+use tiff::encoder::{Rational, TiffEncoder};
+use tiff::tags::{CompressionMethod, ExtraSamples, PhotometricInterpretation, ResolutionUnit, SampleFormat, Tag};
 
 use super::{Channels, Picture, PictureFormat, Placement, samples};
 
@@ -29,6 +29,8 @@ const WORLD_TO_SCREEN: Tag = Tag::Unknown(33305);
 const WORLD_TO_CAMERA: Tag = Tag::Unknown(33306);
 
 const JPEG_QUALITY: u8 = 95;
+/// About how much of a TIFF picture is compressed in one piece.
+const STRIP_BYTES: usize = 1 << 16;
 
 type Encoded = Result<Vec<u8>, Box<dyn Error>>;
 
@@ -86,34 +88,49 @@ fn jpeg(picture: &Picture) -> Encoded {
 }
 
 fn tiff(picture: &Picture) -> Encoded {
-    use colortype::{Gray8, Gray16, Gray32, Gray32Float, RGB8, RGB16, RGB32, RGB32Float};
     let channels = picture.channels.premultiplied();
     match samples::top(&picture.quantize) {
-        Some(0xff) => tiff_of::<Gray8, RGB8>(picture, &samples::bytes(picture, channels)),
-        Some(0xffff) => tiff_of::<Gray16, RGB16>(picture, &samples::shorts(picture, channels)),
-        Some(top) => tiff_of::<Gray32, RGB32>(picture, &samples::whole(picture, channels, top, |level| level)),
-        None => tiff_of::<Gray32Float, RGB32Float>(picture, &samples::floats(picture, channels)),
+        Some(0xff) => write_tiff(picture, &samples::bytes(picture, channels), SampleFormat::Uint),
+        Some(0xffff) => write_tiff(picture, &samples::shorts(picture, channels), SampleFormat::Uint),
+        Some(top) => write_tiff(picture, &samples::whole(picture, channels, top, |level| level), SampleFormat::Uint),
+        None => write_tiff(picture, &samples::floats(picture, channels), SampleFormat::IEEEFP),
     }
 }
 
-fn tiff_of<Gray: ColorType, Rgb: ColorType<Inner = Gray::Inner>>(picture: &Picture, data: &[Gray::Inner]) -> Encoded
-where
-    [Gray::Inner]: TiffValue,
-{
-    if picture.channels.count() == 1 { write_tiff::<Gray>(picture, data) } else { write_tiff::<Rgb>(picture, data) }
-}
+/// Strips are compressed side by side, which the crate's own image encoder does not do.
+fn write_tiff<T: bytemuck::Pod>(picture: &Picture, data: &[T], format: SampleFormat) -> Encoded {
+    let ([width, height], count) = (picture.size, picture.channels.count());
+    let row = width as usize * count * size_of::<T>();
+    let rows = STRIP_BYTES.div_ceil(row);
+    let compress = |strip: &[u8]| weezl::encode::Encoder::with_tiff_size_switch(weezl::BitOrder::Msb, 8).encode(strip);
+    // The file is in this machine's byte order.
+    let strips: Vec<_> = bytemuck::cast_slice(data).par_chunks(rows * row).map(compress).collect::<Result<_, _>>()?;
 
-fn write_tiff<C: ColorType>(picture: &Picture, data: &[C::Inner]) -> Encoded
-where
-    [C::Inner]: TiffValue,
-{
     let mut file = Cursor::new(Vec::new());
-    let mut encoder = TiffEncoder::new(&mut file)?.with_compression(Compression::Lzw);
-    let mut image = encoder.new_image::<C>(picture.size[0], picture.size[1])?;
-    if picture.channels.count() == 4 {
-        image.extra_samples(&[ExtraSamples::AssociatedAlpha])?;
+    let mut encoder = TiffEncoder::new(&mut file)?;
+    let mut tags = encoder.image_directory()?;
+    let (mut offsets, mut lengths) = (Vec::new(), Vec::new());
+    for strip in strips {
+        offsets.push(u32::try_from(tags.write_data(&strip[..])?).map_err(|_| "a TIFF file holds at most 4 GiB")?);
+        lengths.push(strip.len() as u32);
     }
-    let tags = image.encoder();
+    let colors = if count == 1 { PhotometricInterpretation::BlackIsZero } else { PhotometricInterpretation::RGB };
+    tags.write_tag(Tag::ImageWidth, width)?;
+    tags.write_tag(Tag::ImageLength, height)?;
+    tags.write_tag(Tag::PhotometricInterpretation, colors.to_u16())?;
+    tags.write_tag(Tag::SamplesPerPixel, count as u16)?;
+    tags.write_tag(Tag::BitsPerSample, &[8 * size_of::<T>() as u16; 4][..count])?;
+    tags.write_tag(Tag::SampleFormat, &[format.to_u16(); 4][..count])?;
+    tags.write_tag(Tag::Compression, CompressionMethod::LZW.to_u16())?;
+    tags.write_tag(Tag::RowsPerStrip, rows as u32)?;
+    tags.write_tag(Tag::StripOffsets, &offsets[..])?;
+    tags.write_tag(Tag::StripByteCounts, &lengths[..])?;
+    tags.write_tag(Tag::ResolutionUnit, ResolutionUnit::None.to_u16())?;
+    tags.write_tag(Tag::XResolution, Rational { n: 1, d: 1 })?;
+    tags.write_tag(Tag::YResolution, Rational { n: 1, d: 1 })?;
+    if count == 4 {
+        tags.write_tag(Tag::ExtraSamples, ExtraSamples::AssociatedAlpha.to_u16())?;
+    }
     if picture.is_crop() {
         let Placement { origin, whole } = picture.placement;
         tags.write_tag(X_POSITION, Rational { n: origin[0], d: 1 })?;
@@ -127,7 +144,7 @@ where
         tags.write_tag::<&[f32]>(WORLD_TO_SCREEN, &viewpoint.screen_from_world.to_cols_array())?;
         tags.write_tag::<&[f32]>(WORLD_TO_CAMERA, &viewpoint.camera_from_world.to_cols_array())?;
     }
-    image.write_data(data)?;
+    tags.finish()?;
     Ok(file.into_inner())
 }
 

@@ -1,5 +1,6 @@
 //! From pixels to the numbers that a file holds: the choice of channels, and RenderMan's quantization.
 
+use rayon::prelude::*;
 use shadepass_rib::Quantize;
 
 use super::{Channels, Picture};
@@ -68,7 +69,12 @@ pub(super) fn floats(picture: &Picture, channels: Channels) -> Vec<f32> {
 }
 
 /// The quantized samples, for a file whose largest number is `limit`.
-pub(super) fn whole<T: Copy>(picture: &Picture, channels: Channels, limit: u32, narrow: impl Fn(u32) -> T) -> Vec<T> {
+pub(super) fn whole<T: Copy + Default + Send>(
+    picture: &Picture,
+    channels: Channels,
+    limit: u32,
+    narrow: impl Fn(u32) -> T + Sync,
+) -> Vec<T> {
     let Quantize { zero, one, min, max, dither: amplitude, .. } = picture.quantize;
     let limit = f64::from(limit);
     let (zero, one, min, max, scale): (f64, f64, _, _, _) = match top(&picture.quantize) {
@@ -81,18 +87,19 @@ pub(super) fn whole<T: Copy>(picture: &Picture, channels: Channels, limit: u32, 
     };
     let [left, upper] = picture.placement.origin;
     let (count, gain) = (channels.count(), (one - zero) / f64::from(depth));
-    let mut samples = Vec::with_capacity(picture.pixels.len() * count);
-    for (row, y) in picture.pixels.chunks(picture.size[0].max(1) as usize).zip(upper..) {
-        for (&pixel, x) in row.iter().zip(left..) {
+    let (mut samples, width) = (vec![T::default(); picture.pixels.len() * count], picture.size[0].max(1) as usize);
+    let rows = picture.pixels.par_chunks(width).zip(samples.par_chunks_mut(width * count));
+    rows.enumerate().with_min_len(16).for_each(|(number, (row, samples))| {
+        let y = upper + number as u32;
+        for ((&pixel, samples), x) in row.iter().zip(samples.chunks_exact_mut(count)).zip(left..) {
             // One offset for all channels keeps greys grey.
             let offset = zero + f64::from(amplitude) * dither(x, y) + 0.5 + TIE;
-            let levels = channels.arrange(pixel).map(|value| {
+            for (sample, value) in samples.iter_mut().zip(channels.arrange(pixel)) {
                 let level = (gain * f64::from(value - near) + offset).max(min).min(max) as u32;
-                narrow(if scale == 1.0 { level } else { (f64::from(level) * scale + 0.5) as u32 })
-            });
-            samples.extend_from_slice(&levels[..count]);
+                *sample = narrow(if scale == 1.0 { level } else { (f64::from(level) * scale + 0.5) as u32 });
+            }
         }
-    }
+    });
     samples
 }
 
