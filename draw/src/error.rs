@@ -9,8 +9,8 @@ pub enum BackendError {
     /// There is no driver, or none that will do.
     #[error("no OpenGL 3.3 context: {0}")]
     NoContext(String),
-    /// The device has no room for the thing named.
-    #[error("the graphics driver ran out of memory for {0}")]
+    /// The device, or the host, has no room for the thing named.
+    #[error("there is not enough memory for {0}")]
     OutOfMemory(String),
     /// The driver refused a program. This holds its log.
     #[error("the graphics driver refused a program:\n{0}")]

@@ -223,3 +223,24 @@ fn a_skinned_mesh_is_placed_by_its_joint_and_not_by_its_node() -> Checked {
     assert_box(scene.bounds()?, [0.0, 0.0, 9.0], [3.0, 3.0, 9.0]);
     Ok(())
 }
+
+#[test]
+fn a_primitive_takes_only_its_own_vertices_of_a_shared_accessor() -> Checked {
+    let positions = (0..5).flat_map(|x| [x as f32, 0.0, 0.0]).flat_map(f32::to_le_bytes);
+    let data = base64::prelude::BASE64_STANDARD.encode(positions.chain([4, 1, 1, 3]).collect::<Vec<u8>>());
+    let document = format!(
+        r#"{{"asset": {{"version": "2.0"}}, "nodes": [{{"mesh": 0}}],
+        "meshes": [{{"name": "wire", "primitives": [{{"attributes": {{"POSITION": 0, "NORMAL": 0}}, "indices": 1, "mode": 1}}]}}],
+        "accessors": [{{"bufferView": 0, "componentType": 5126, "count": 5, "type": "VEC3"}},
+                      {{"bufferView": 0, "byteOffset": 60, "componentType": 5121, "count": 4, "type": "SCALAR"}}],
+        "bufferViews": [{{"buffer": 0, "byteLength": 64}}],
+        "buffers": [{{"byteLength": 64, "uri": "data:application/octet-stream;base64,{data}"}}]}}"#
+    );
+    let mut scene = Scene::new();
+    import(&mut scene, "a.gltf", document.as_bytes())?;
+    let geometry = &scene.get::<Shape>(scene.find("wire")?)?.geometries()[0];
+    let mesh = geometry.as_mesh().unwrap();
+    assert_eq!((mesh.positions(), mesh.indices()), (&[1.0, 3.0, 4.0].map(|x| Vec3::X * x)[..], &[2, 0, 0, 1][..]));
+    assert_eq!(geometry.primvar("N").unwrap().data().len(), 9);
+    Ok(())
+}

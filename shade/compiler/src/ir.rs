@@ -6,7 +6,7 @@
 //!
 //! The IR comes in two forms, which share their instructions:
 //!
-//! - A [`Module`] is one shader, as a front end wrote it through a [`Builder`]. It has mutable variables, jumps
+//! - A [`Module`] is one shader, as a front end wrote it through a `Builder`. It has mutable variables, jumps
 //!   out of blocks, strings, and operations that stand for things outside the shader: lights, coordinate systems,
 //!   textures and messages. Functions are already inlined.
 //! - A [`Program`] is what the linker makes of all the shaders of an appearance. It is in SSA form with only

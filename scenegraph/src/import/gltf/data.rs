@@ -115,8 +115,19 @@ impl Document {
         index: Index<json::Accessor>,
         padded: bool,
     ) -> Result<Vec<[f32; N]>, Fault> {
+        self.floats_at(import, index, padded, None)
+    }
+
+    /// The same, or `only` those at some rising positions.
+    pub(super) fn floats_at<const N: usize>(
+        &self,
+        import: &mut Import<'_>,
+        index: Index<json::Accessor>,
+        padded: bool,
+        only: Option<&[u32]>,
+    ) -> Result<Vec<[f32; N]>, Fault> {
         let normalized = element(&self.root.accessors, index, "accessor")?.normalized;
-        self.read(import, index, padded.then_some(1.0), |ty, bytes| {
+        self.read(import, index, padded.then_some(1.0), only, |ty, bytes| {
             let (value, largest) = match (ty, bytes) {
                 (ComponentType::F32, &[a, b, c, d]) => return f32::from_le_bytes([a, b, c, d]),
                 (ComponentType::I8, &[a]) => (f32::from(a as i8), 127.0),
@@ -131,7 +142,7 @@ impl Document {
         if known(&element(&self.root.accessors, index, "accessor")?.component_type, "type")?.0 == ComponentType::F32 {
             return Err(fault(format!("accessor {index} holds floats, where indices are needed")));
         }
-        Ok(self.read::<u32, 1>(import, index, None, |_, bytes| unsigned(bytes))?.into_flattened())
+        Ok(self.read::<u32, 1>(import, index, None, None, |_, bytes| unsigned(bytes))?.into_flattened())
     }
 
     fn read<T: Copy + Default, const N: usize>(
@@ -139,6 +150,7 @@ impl Document {
         import: &mut Import<'_>,
         index: Index<json::Accessor>,
         padding: Option<T>,
+        only: Option<&[u32]>,
         convert: impl Fn(ComponentType, &[u8]) -> T,
     ) -> Result<Vec<[T; N]>, Fault> {
         let accessor = element(&self.root.accessors, index, "accessor")?;
@@ -155,16 +167,27 @@ impl Document {
             };
             let offset = accessor.byte_offset.unwrap_or_default().0;
             let stored = accessor.buffer_view.map(|view| self.elements(view, offset, size, count)).transpose()?;
-            import.spend(count.saturating_mul(N * if stored.is_some() { 1 } else { UNSTORED_COST }))?;
-            let mut values =
-                stored.map_or_else(|| vec![decode(&[0; 64][..size]); count], |all| all.map(decode).collect());
-            if let Some(json::accessor::sparse::Sparse { count, indices, values: new, .. }) = &accessor.sparse {
-                let (count, index_size) = (count.0 as usize, known(&indices.component_type, "index type")?.0.size());
-                let places = self.elements(indices.buffer_view, indices.byte_offset.0, index_size, count)?;
-                import.spend(count)?;
-                for (place, bytes) in places.zip(self.elements(new.buffer_view, new.byte_offset.0, size, count)?) {
-                    let beyond = || fault(format!("its sparse index {} is out of range", unsigned(place)));
-                    *values.get_mut(unsigned(place) as usize).ok_or_else(beyond)? = decode(bytes);
+            if let Some(last) = only.and_then(<[u32]>::last).filter(|&&last| last as usize >= count) {
+                return Err(fault(format!("the index {last} is out of range; it has {count} elements")));
+            }
+            let wanted = only.map_or(count, <[u32]>::len);
+            import.spend(wanted.saturating_mul(N * if stored.is_some() { 1 } else { UNSTORED_COST }))?;
+            let positions = (0..wanted).map(|at| only.map_or(at, |only| only[at] as usize));
+            let mut values: Vec<_> =
+                positions.map(|at| decode(stored.as_ref().map_or(&[0; 64][..size], |all| all(at)))).collect();
+            if let Some(json::accessor::sparse::Sparse { count: changes, indices, values: new, .. }) = &accessor.sparse
+            {
+                let (changes, index_size) =
+                    (changes.0 as usize, known(&indices.component_type, "index type")?.0.size());
+                let places = self.elements(indices.buffer_view, indices.byte_offset.0, index_size, changes)?;
+                let new = self.elements(new.buffer_view, new.byte_offset.0, size, changes)?;
+                import.spend(changes)?;
+                for (place, bytes) in (0..changes).map(|at| (unsigned(places(at)), new(at))) {
+                    if place as usize >= count {
+                        return Err(fault(format!("its sparse index {place} is out of range")));
+                    }
+                    let at = only.map_or(Some(place as usize), |only| only.binary_search(&place).ok());
+                    at.into_iter().for_each(|at| values[at] = decode(bytes));
                 }
             }
             Ok(values)
@@ -172,14 +195,14 @@ impl Document {
         read().map_err(|fault| fault.within(format!("accessor {index}")))
     }
 
-    /// The bytes of each of `count` elements in a view.
-    fn elements(
-        &self,
+    /// Gives the bytes of any of `count` elements in a view.
+    fn elements<'d>(
+        &'d self,
         view: Index<json::buffer::View>,
         offset: u64,
         size: usize,
         count: usize,
-    ) -> Result<impl Iterator<Item = &[u8]>, Fault> {
+    ) -> Result<impl Fn(usize) -> &'d [u8], Fault> {
         let (bytes, stride) = self.view(view)?;
         let (offset, stride) = (offset as usize, stride.unwrap_or(size));
         let end = count.saturating_sub(1).saturating_mul(stride).saturating_add(offset).saturating_add(size);
@@ -189,7 +212,7 @@ impl Document {
                 bytes.len()
             )));
         }
-        Ok((0..count).map(move |index| &bytes[offset + index * stride..][..size]))
+        Ok(move |index: usize| &bytes[offset + index * stride..][..size])
     }
 }
 

@@ -5,8 +5,8 @@ use gltf::json::mesh::{Mode, Primitive, Semantic};
 use gltf::json::validation::Checked::Valid;
 
 use super::data::Document;
-use super::known;
 use super::material::{Coordinates, Material, Materials};
+use super::{element, known};
 use crate::PrimvarClass::Vertex;
 use crate::import::{Fault, Import, fault};
 use crate::{Mesh, Primvar, Shape, Topology};
@@ -26,18 +26,17 @@ pub(super) fn convert(
         import.warn(format!("{place} has no POSITION, and is left out"));
         return Ok(None);
     };
-    let positions = document.floats::<3>(import, positions, false)?;
-    let count = positions.len();
-    let indices = match primitive.indices {
-        Some(indices) => document.indices(import, indices)?,
-        None => (0..count as u32).collect(),
-    };
+    let mut indices = primitive.indices.map(|indices| document.indices(import, indices)).transpose()?;
+    let available = element(&document.root.accessors, positions, "accessor")?.count.0;
+    let used = indices.as_mut().filter(|indices| (indices.len() as u64) < available).map(|indices| renumber(indices));
+    let positions = document.floats_at::<3>(import, positions, false, used.as_deref())?;
+    let indices = indices.unwrap_or_else(|| (0..positions.len() as u32).collect());
     let Some(mut mesh) = assemble(known(&primitive.mode, "mode")?, positions, indices)? else {
         import.warn(format!("{place} has too few vertices to draw, and is left out"));
         return Ok(None);
     };
     let material = materials.get(import, document, primitive.material)?;
-    let mut attributes = Attributes { import, document, primitive, place };
+    let mut attributes = Attributes { import, document, primitive, place, used };
     attributes.add_frame(&mut mesh, &material)?;
     attributes.add_coordinates(&mut mesh, &material)?;
     if let Some(colors) = attributes.read::<4>(Semantic::Colors(0), &mesh)? {
@@ -56,6 +55,16 @@ pub(super) fn convert(
     }
     let shape = Shape::new(mesh, material.appearance);
     Ok(Some(if is_surface { shape.with_sides(material.sides) } else { shape }))
+}
+
+/// The vertices that some indices use, in order, which the indices then count. Many primitives may share one accessor
+/// of vertices, and each needs only its own.
+fn renumber(indices: &mut [u32]) -> Vec<u32> {
+    let mut used = indices.to_vec();
+    used.sort_unstable();
+    used.dedup();
+    indices.iter_mut().for_each(|index| *index = used.partition_point(|other| other < index) as u32);
+    used
 }
 
 fn assemble(mode: Mode, positions: Vec<[f32; 3]>, mut indices: Vec<u32>) -> Result<Option<Mesh>, Fault> {
@@ -91,13 +100,15 @@ struct Attributes<'a, 'i> {
     document: &'a Document,
     primitive: &'a Primitive,
     place: &'a str,
+    /// The vertices that the mesh has, if not all.
+    used: Option<Vec<u32>>,
 }
 
 impl Attributes<'_, '_> {
     fn read<const N: usize>(&mut self, semantic: Semantic, mesh: &Mesh) -> Result<Option<Vec<[f32; N]>>, Fault> {
         let (name, padded) = (semantic.to_string(), N == 4);
         let Some(&index) = self.primitive.attributes.get(&Valid(semantic)) else { return Ok(None) };
-        let values = self.document.floats(self.import, index, padded)?;
+        let values = self.document.floats_at(self.import, index, padded, self.used.as_deref())?;
         if values.len() != mesh.positions().len() {
             return Err(fault(format!(
                 "{name} has {} elements, but POSITION {}",

@@ -7,7 +7,7 @@
 //! | attributes from 4 | the floats of the [`Channel`]s, one after another |
 //! | block `View` | the view's row, then the rows of the looped lights |
 //! | block `Appearance` | the appearance's row |
-//! | `sp_uniform0` and on | uniforms that a [`Relay`] hands to the fragment stage |
+//! | `sp_uniform0` and on | uniforms that a `Relay` hands to the fragment stage |
 //! | `sp_view_start` | where the view's row starts, when it is fetched from a texture buffer |
 
 mod interface;
