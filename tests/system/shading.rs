@@ -1,8 +1,10 @@
 //! Merging, footprints and program caching: what the ShadeAction promises about a scene's passes.
 
 use shadepass::glam::{Mat4, Quat, Vec3};
+use shadepass::lod::BindCallback;
 use shadepass::{
-    Appearance, Camera, Geometry, Light, Mesh, PassKind, Renderer, Scene, Shading, Shape, Sides, Sphere, Torus, View,
+    Appearance, Camera, Geometry, Image, Light, Mesh, PassKind, Renderer, Scene, Shading, Shape, Sides, Sphere,
+    Texture, Torus, View,
 };
 
 use crate::stage::*;
@@ -206,6 +208,26 @@ fn a_missing_texture_warns_once_by_name_and_line_and_is_an_error_when_strict() {
     assert!(renderer.render_view(&scene, &from_above()).unwrap().statistics.warnings.is_empty());
     renderer.options_mut().strict = true;
     assert!(renderer.render_view(&scene, &from_above()).unwrap_err().to_string().contains("absent.tif"));
+}
+
+#[test]
+fn a_texture_over_the_limit_is_warned_of_whether_named_or_bound() {
+    let wide = || Texture::from(Image::from_fn([65, 1], |_, _| [1.0; 4]).unwrap());
+    for is_bound in [false, true] {
+        let mut scene = Scene::new();
+        let look = Appearance::surface(shader("surface a() { Ci = color texture(\"wide\"); }"));
+        put(&mut scene, Mat4::IDENTITY, square(2.0), look);
+        let mut renderer = Renderer::headless().unwrap();
+        let mut limits = renderer.limits().clone();
+        limits.texture_size = 64;
+        renderer.set_limits(limits);
+        match is_bound {
+            true => renderer.options_mut().lod.bind = Some(BindCallback::new(move |_, _| Some(wide().into()))),
+            false => scene.textures().set("wide", wide()),
+        }
+        let warnings = renderer.render_view(&scene, &from_above()).unwrap().statistics.warnings;
+        assert!(matches!(&warnings[..], [only] if only.to_string().contains("limit of 64")), "{warnings:?}");
+    }
 }
 
 #[test]

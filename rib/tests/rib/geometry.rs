@@ -146,3 +146,10 @@ fn subdivision_tags_take_their_arguments_in_turn() {
     let with_hole = strip("[\"corner\" \"interpolateboundary\" \"hole\"] [1 1  0 0  1 0] [5 0] [10]");
     assert_near([strip(""), strip("[\"interpolateboundary\"] [0 0] [] []"), with_hole].into(), [0.0, 2.0, 1.0]);
 }
+
+#[test]
+fn a_hole_in_a_bilinear_mesh_is_warned_of() {
+    let mesh = format!("SubdivisionMesh \"bilinear\" [4] [0 1 2 3] [\"hole\"] [1 0] [0] [] {SQUARE}");
+    let warning = warned(format!("WorldBegin {mesh} WorldEnd")).1.to_string();
+    assert!(warning.contains("\"hole\" is ignored"), "{warning}");
+}

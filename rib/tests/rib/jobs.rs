@@ -50,6 +50,12 @@ fn a_frame_before_the_damage_is_good() {
 }
 
 #[test]
+fn a_declared_variable_may_be_named_like_a_mode() {
+    let frame = frame("Display \"a.tif\" \"file\" \"varying float a\" WorldBegin WorldEnd");
+    assert_eq!(frame.displays[0].mode, DisplayMode::Variable("a".into()));
+}
+
+#[test]
 fn a_plus_adds_a_display_and_each_has_its_quantization() {
     let frame = frame(
         "Display \"old\" \"file\" \"rgb\" Display \"a.tif\" \"tiff\" \"rgbaz\" Display \"+b\" \"framebuffer\" \"rgb\"

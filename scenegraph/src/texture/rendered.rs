@@ -68,6 +68,15 @@ impl RenderedMap {
         self
     }
 
+    /// Sets a reflection's size as a fraction of the view's, above 0 and at most 4. It changes nothing for other maps.
+    #[must_use]
+    pub fn with_scale(mut self, fraction: f32) -> Self {
+        if let Self::Reflection { scale, .. } = &mut self {
+            *scale = fraction;
+        }
+        self
+    }
+
     pub(super) fn validate(&self) -> Result<(), TextureError> {
         let why = match self {
             Self::Environment { size, .. } | Self::Shadow { size, .. } if !(1..=MAX_IMAGE_SIDE).contains(size) => {

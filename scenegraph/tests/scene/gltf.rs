@@ -242,5 +242,10 @@ fn a_primitive_takes_only_its_own_vertices_of_a_shared_accessor() -> Checked {
     let mesh = geometry.as_mesh().unwrap();
     assert_eq!((mesh.positions(), mesh.indices()), (&[1.0, 3.0, 4.0].map(|x| Vec3::X * x)[..], &[2, 0, 0, 1][..]));
     assert_eq!(geometry.primvar("N").unwrap().data().len(), 9);
+    // An attribute of another length is refused, even where it has all the vertices that are used.
+    let uneven = document
+        .replace(r#""NORMAL": 0"#, r#""NORMAL": 2"#)
+        .replace(r#""SCALAR"}"#, r#""SCALAR"}, {"componentType": 5126, "count": 6, "type": "VEC3"}"#);
+    assert_refused(import(&mut scene, "a.gltf", uneven.as_bytes()), "NORMAL has 6 elements, but POSITION 5");
     Ok(())
 }

@@ -169,6 +169,19 @@ fn a_name_is_sought_among_set_textures_then_the_callback_then_the_path() -> Chec
     library.declare(name, RenderedMap::environment(Vec3::ZERO, 64))?;
     assert_eq!(grey(), Err(TextureError::Rendered(name.into())));
     assert_refused(library.declare(name, RenderedMap::reflection(Vec3::ZERO, Vec3::ZERO)), "normal");
+    let mirror = |scale| RenderedMap::reflection(Vec3::ZERO, Vec3::Z).with_scale(scale);
+    assert!(matches!(mirror(0.5), RenderedMap::Reflection { scale: 0.5, .. }));
+    assert_refused(library.declare(name, mirror(5.0)), "scale");
+    Ok(())
+}
+
+#[test]
+fn reloading_asks_the_callback_again_for_what_was_missing() -> Checked {
+    let (library, calls) = (TextureLibrary::default(), AtomicUsize::new(0));
+    library.set_callback(move |_| (calls.fetch_add(1, Ordering::Relaxed) > 0).then(|| flat(0.5).into()));
+    assert_refused(library.get("late"), "was not found");
+    assert_eq!(library.reload(), []);
+    assert_eq!(library.get("late")?.image.texel(0, 0).x, 0.5);
     Ok(())
 }
 

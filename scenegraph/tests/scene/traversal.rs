@@ -88,6 +88,17 @@ fn a_lod_chooses_by_distance() -> Checked {
 }
 
 #[test]
+fn a_lod_measures_from_its_center() -> Checked {
+    let (mut scene, look) = plain_scene();
+    let lod = scene.add(scene.root(), Lod::by_distance([10.0]).with_center(Vec3::Z * 5.0))?;
+    let near = scene.add(lod, cube(look))?;
+    for (distance, shown) in [(14.0, &[near][..]), (16.0, &[])] {
+        assert_eq!(ids(Traversal::new(&scene).with_view(&view_from(Vec3::Z * distance))), shown);
+    }
+    Ok(())
+}
+
+#[test]
 fn a_lod_chooses_by_area_in_pixels() -> Checked {
     let (mut scene, look) = plain_scene();
     let square = Bounds { min: Vec3::new(-1.0, -1.0, 0.0), max: Vec3::new(1.0, 1.0, 0.0) };

@@ -23,11 +23,12 @@ impl Studio<'_> {
     pub(super) fn resolve(&mut self, program: &Program) -> Result<()> {
         self.kit.resolved.clear();
         for (number, (texture, baked)) in program.linked.textures.iter().zip(&program.baked).enumerate() {
-            if let Some(supplied) = baked.clone().or_else(|| program.supplied(number, &self.programs.options.lod)) {
-                self.kit.resolved.push(supplied);
+            if let Some(baked) = baked {
+                self.kit.resolved.push(baked.clone());
                 continue;
             }
-            let found = self.kit.textures.get(self.scene, &texture.name).map_err(|why| {
+            let supplied = program.supplied(number, &self.programs.options.lod);
+            let found = supplied.map_or_else(|| self.kit.textures.get(self.scene, &texture.name), Ok).map_err(|why| {
                 (self.programs.options.strict || !self.kit.warned.contains(&texture.name)).then(|| why.to_owned())
             });
             if let Err(Some(why)) = &found {
@@ -37,8 +38,11 @@ impl Studio<'_> {
             }
             let most = self.programs.limits.texture_size;
             if found.as_ref().is_ok_and(|found| found.size.max_element() > most as f32) {
-                let why = || format!("{:?} is scaled down to the driver's limit of {most} pixels a side", texture.name);
-                self.warn_once(&texture.name, || Diagnostic::warning(why()).at(&texture.span))?;
+                self.warn_once(&texture.name, || {
+                    Diagnostic::warning(format!("{:?} is over the limit of {most} pixels a side", texture.name))
+                        .at(&texture.span)
+                        .with_help("a driver with that limit is given a smaller copy")
+                })?;
             }
             self.kit.resolved.push(found.unwrap_or_else(|_| Resolved::missing()));
         }

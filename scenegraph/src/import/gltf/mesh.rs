@@ -36,10 +36,10 @@ pub(super) fn convert(
         return Ok(None);
     };
     let material = materials.get(import, document, primitive.material)?;
-    let mut attributes = Attributes { import, document, primitive, place, used };
+    let mut attributes = Attributes { import, document, primitive, place, available, used };
     attributes.add_frame(&mut mesh, &material)?;
     attributes.add_coordinates(&mut mesh, &material)?;
-    if let Some(colors) = attributes.read::<4>(Semantic::Colors(0), &mesh)? {
+    if let Some(colors) = attributes.read::<4>(Semantic::Colors(0))? {
         // A primvar replaces the appearance's value, so the material's factor goes into it.
         mesh.set_primvar(Primvar::colors("Cs", Vertex, colors.iter().map(|c| Vec3::from_slice(c) * material.color)))?;
         if let Some(alpha) = material.alpha {
@@ -100,22 +100,21 @@ struct Attributes<'a, 'i> {
     document: &'a Document,
     primitive: &'a Primitive,
     place: &'a str,
+    /// How many elements POSITION has, as every other attribute must.
+    available: u64,
     /// The vertices that the mesh has, if not all.
     used: Option<Vec<u32>>,
 }
 
 impl Attributes<'_, '_> {
-    fn read<const N: usize>(&mut self, semantic: Semantic, mesh: &Mesh) -> Result<Option<Vec<[f32; N]>>, Fault> {
+    fn read<const N: usize>(&mut self, semantic: Semantic) -> Result<Option<Vec<[f32; N]>>, Fault> {
         let (name, padded) = (semantic.to_string(), N == 4);
         let Some(&index) = self.primitive.attributes.get(&Valid(semantic)) else { return Ok(None) };
-        let values = self.document.floats_at(self.import, index, padded, self.used.as_deref())?;
-        if values.len() != mesh.positions().len() {
-            return Err(fault(format!(
-                "{name} has {} elements, but POSITION {}",
-                values.len(),
-                mesh.positions().len()
-            )));
+        let count = element(&self.document.root.accessors, index, "accessor")?.count.0;
+        if count != self.available {
+            return Err(fault(format!("{name} has {count} elements, but POSITION {}", self.available)));
         }
+        let values = self.document.floats_at(self.import, index, padded, self.used.as_deref())?;
         if !values.as_flattened().iter().all(|value| value.is_finite()) {
             self.import.warn(format!("{}: {name} holds NaN or infinity, and is left out", self.place));
             return Ok(None);
@@ -125,10 +124,10 @@ impl Attributes<'_, '_> {
 
     /// Normals, and tangents if a normal map needs them.
     fn add_frame(&mut self, mesh: &mut Mesh, material: &Material) -> Result<(), Fault> {
-        let Some(normals) = self.read::<3>(Semantic::Normals, mesh)? else { return Ok(()) };
+        let Some(normals) = self.read::<3>(Semantic::Normals)? else { return Ok(()) };
         mesh.set_primvar(Primvar::normals("N", Vertex, normals.iter().copied()))?;
         if material.maps.iter().any(|map| map.0 == "normal")
-            && let Some(tangents) = self.read::<4>(Semantic::Tangents, mesh)?
+            && let Some(tangents) = self.read::<4>(Semantic::Tangents)?
         {
             // Made here, where the handedness is known, and not in the shader's camera space.
             let bitangents =
@@ -139,17 +138,17 @@ impl Attributes<'_, '_> {
         Ok(())
     }
 
-    fn coordinates(&mut self, source: Coordinates, mesh: &Mesh) -> Result<Option<Vec<Vec2>>, Fault> {
-        let values = self.read::<2>(Semantic::TexCoords(source.set), mesh)?;
+    fn coordinates(&mut self, source: Coordinates) -> Result<Option<Vec<Vec2>>, Fault> {
+        let values = self.read::<2>(Semantic::TexCoords(source.set))?;
         Ok(values.map(|values| values.into_iter().map(|st| source.transform.transform_point2(st.into())).collect()))
     }
 
     /// `s, t`, and a shift from there for each map that has other coordinates.
     fn add_coordinates(&mut self, mesh: &mut Mesh, material: &Material) -> Result<(), Fault> {
         let main = material.maps.first().map(|map| map.1).unwrap_or_default();
-        let st = self.coordinates(main, mesh)?;
+        let st = self.coordinates(main)?;
         for (index, &(slot, source)) in material.maps.iter().enumerate() {
-            let own = if source == main { None } else { Some(self.coordinates(source, mesh)?) };
+            let own = if source == main { None } else { Some(self.coordinates(source)?) };
             match (&st, own) {
                 (Some(st), Some(Some(own))) => {
                     let shifts = own.iter().zip(st).map(|(own, st)| own - st);
