@@ -95,7 +95,8 @@ pub enum DisplayMode {
     Variable(String),
 }
 
-/// How a value becomes a whole number: `round(zero + (one - zero) * value + dither * random(-1, 1))`, clamped to `min..=max`.
+/// How a value becomes a whole number: `round(zero + (one - zero) * value + dither * random(-1, 1))`,
+/// clamped to `min..=max`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Quantize {

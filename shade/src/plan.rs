@@ -44,12 +44,12 @@ pub(crate) struct Plan {
     pub is_multipass: bool,
     /// The loops that `shade` marks with a negative alpha when they do not end.
     guarded_loops: Arc<[Span]>,
+    /// The passes that look for those marks, without and with multisampling.
+    checks: [OnceLock<Steps>; 2],
     /// Whether `shade` has a loop that only drawing can find to be endless.
     pub may_not_end: bool,
     /// The passes that find endless loops in the vertex stage, if that has any that may be.
     pub vertex_check: Option<Steps>,
-    /// The passes that look for those marks, without and with multisampling.
-    checks: [OnceLock<Steps>; 2],
     /// About how many operations a pixel takes.
     pub cost: f32,
     /// Whether it draws edges within a surface, which only shading every sample smooths.

@@ -187,6 +187,7 @@ fn text_field(ui: &mut Ui, string: &mut Arc<str>) -> bool {
     }
     is_entered
 }
+
 #[cfg(test)]
 mod tests {
     use super::*;

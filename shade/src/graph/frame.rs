@@ -197,6 +197,10 @@ impl Frame {
         &self.draws[job.draws.start as usize..job.draws.end as usize]
     }
 
+    pub(crate) fn numbers_of(&self, job: &Job) -> &[f32] {
+        &self.numbers[job.numbers.start as usize..job.numbers.end as usize]
+    }
+
     /// Room for a job's numbers, filled with zeros.
     pub(crate) fn reserve(&mut self, count: usize) -> Range<u32> {
         let start = self.numbers.len().next_multiple_of(self.alignment);

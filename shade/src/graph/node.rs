@@ -129,7 +129,8 @@ impl<'a> Group<'a> {
 }
 
 /// Passes that shade an object at a thousandth of its pixels, in buffers of their own. Run first, they meet an endless
-/// loop that much sooner. They also find one in the vertex stage. They add nothing to the picture, and are not among the graph's passes.
+/// loop that much sooner. They also find one in the vertex stage. They add nothing to the picture, and are not
+/// among the graph's passes.
 #[derive(Clone, Copy, Debug)]
 pub struct Trial<'a> {
     graph: &'a PassGraph,

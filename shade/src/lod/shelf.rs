@@ -43,11 +43,11 @@ fn fixed(scene: &Scene, name: &str, options: &LodOptions) -> Option<Arc<Texture>
 
 impl Shelf {
     /// The same program with a ladder, and whether that had to be made.
-    pub(crate) fn get<'a>(
+    pub(crate) fn get(
         &mut self,
         original: &Arc<Program>,
         options: &LodOptions,
-        subject: impl FnOnce() -> Subject<'a>,
+        subject: Subject,
     ) -> Result<(Arc<Program>, bool)> {
         if let Some(known) = self.programs.get(&original.request) {
             return Ok((known.clone(), false));
@@ -56,7 +56,6 @@ impl Shelf {
             self.programs.retain(|_, program| Arc::strong_count(program) > 1);
             self.pyramids.retain(|_, pyramid| pyramid.as_ref().is_none_or(|each| Arc::strong_count(each) > 1));
         }
-        let subject = subject();
         let mut pyramid_of = |name: &str| {
             let is_dynamic = self.replaced.get(name).is_some_and(|&count| count >= REPLACEMENTS);
             let make = || {

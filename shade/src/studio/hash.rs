@@ -7,13 +7,14 @@ use super::{Role, Studio};
 use crate::eye::Eye;
 use crate::world::World;
 
+pub(super) fn hash_floats(floats: &[f32], state: &mut DefaultHasher) {
+    floats.iter().for_each(|float| state.write_u32(float.to_bits()));
+}
+
 impl Studio<'_> {
     /// A hash of all that decides the cast's picture, or with `depths_only` its depths.
     pub(crate) fn hash_cast(&self, world: &World, eye: &Eye, depths_only: bool, state: &mut DefaultHasher) {
-        let floats = |floats: &[f32], state: &mut DefaultHasher| {
-            floats.iter().for_each(|float| state.write_u32(float.to_bits()))
-        };
-        floats((eye.clip_from_camera * eye.camera_from_world).as_ref(), state);
+        hash_floats((eye.clip_from_camera * eye.camera_from_world).as_ref(), state);
         self.programs.options.max_layers.hash(state);
         for (role @ Role { job, .. }, object) in Self::roles(&self.kit.cast, world) {
             let is_shaded = !depths_only || object.program.displaces();
@@ -22,9 +23,10 @@ impl Studio<'_> {
             for draw in self.frame.draws_of(job) {
                 (draw.mesh.id, draw.is_clockwise, draw.culls_back_faces).hash(state);
                 match draw.shapes.len() <= 256 {
-                    true => {
-                        draw.shapes.clone().for_each(|row| floats(&object.shapes.row(row as usize)[..width], state))
-                    }
+                    true => draw
+                        .shapes
+                        .clone()
+                        .for_each(|row| hash_floats(&object.shapes.row(row as usize)[..width], state)),
                     false => object.shapes.pages().for_each(|page| (&draw.shapes, page.stamp()).hash(state)),
                 }
             }
@@ -33,8 +35,8 @@ impl Studio<'_> {
                 // A level has the request of its original, and a callback may bind anything.
                 role.simplified.as_ref().map(|level| Arc::as_ptr(&level.program)).hash(state);
                 self.programs.options.lod.bind.as_ref().map(|_| self.kit.frame_number).hash(state);
-                object.appearances.pages().for_each(|page| floats(page.floats(), state));
-                floats(&self.frame.numbers[job.numbers.start as usize..job.numbers.end as usize], state);
+                object.appearances.pages().for_each(|page| hash_floats(page.floats(), state));
+                hash_floats(self.frame.numbers_of(job), state);
                 object
                     .program
                     .linked

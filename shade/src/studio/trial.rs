@@ -3,6 +3,7 @@
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
+use super::hash::hash_floats;
 use super::{Studio, canvases};
 use crate::eye::Eye;
 use crate::graph::frame::{Entry, Steps, Task, TrialPlace};
@@ -23,8 +24,7 @@ impl Studio<'_> {
         let shapes = job.shapes.iter().filter(|_| plan.vertex_check.is_some());
         job.appearances.iter().chain(shapes).flat_map(Table::pages).for_each(|page| page.stamp().hash(&mut state));
         if plan.vertex_check.is_some() {
-            let numbers = &self.frame.numbers[job.numbers.start as usize..job.numbers.end as usize];
-            numbers.iter().for_each(|number| number.to_bits().hash(&mut state));
+            hash_floats(self.frame.numbers_of(job), &mut state);
             self.frame.draws_of(job).iter().for_each(|draw| (draw.mesh.id, &draw.shapes).hash(&mut state));
             self.scene.textures().revision().hash(&mut state);
         }

@@ -158,7 +158,7 @@ impl Workshop<'_> {
 
     /// A program with its levels of detail, which are put in order for the first shape that needs them.
     fn with_ladder(&mut self, program: Arc<Program>, subject: Subject) -> Result<Arc<Program>> {
-        let (program, is_new) = self.programs.ladders.get(&program, &self.programs.options.lod, || subject)?;
+        let (program, is_new) = self.programs.ladders.get(&program, &self.programs.options.lod, subject)?;
         self.programs.linked += u64::from(is_new);
         Ok(program)
     }

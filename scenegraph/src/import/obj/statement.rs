@@ -49,8 +49,8 @@ pub(super) fn split(text: &str) -> impl Iterator<Item = Statement<'_>> {
         next += 1 + whole.matches(CONTINUED).count();
         let whole = whole.trim();
         let (keyword, rest) = whole.split_once(char::is_whitespace).unwrap_or((whole, ""));
-        // Names hold the sign too, as in "Material #3"; there it starts a comment only if spaces surround it. So do
-        // Microsoft's spellings of NaN, as in "1.#IND".
+        // Names hold the sign too, as in "Material #3"; there it starts a comment only if spaces surround it. Among
+        // numbers it always does, except in Microsoft's spellings of NaN, as in "1.#IND".
         let is_numeric = || NUMERIC.iter().any(|known| keyword.eq_ignore_ascii_case(known));
         let comment = rest.match_indices('#').map(|(at, _)| at).find(|&at| {
             let (before, after) = (&rest[..at], &rest[at + 1..]);

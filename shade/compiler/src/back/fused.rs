@@ -125,7 +125,9 @@ pub fn place(device: &Program, setting: Setting, fragment: &str, own_samplers: &
 /// If the vertex stage has loops that may not end: a program that draws a point for each vertex where one was cut
 /// short, with that loop's number as its red.
 pub fn find_endless_vertices(device: &Program, setting: Setting) -> Option<Kernel> {
-    device.values.iter().any(|(_, instruction)| instruction.op == Op::Joined).then_some(())?;
+    if !device.has_loops() {
+        return None;
+    }
     let vertex = split(device, setting.limits.interpolated_floats.saturating_sub(4) as usize).vertex;
     let (mut interface, mut library) =
         (Interface::new(setting.tables, setting.channels, setting.limits), Library::default());

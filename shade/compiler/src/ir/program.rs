@@ -166,6 +166,13 @@ impl Program {
         self.outputs.iter().find(|(output, _)| output == wanted).map(|&(_, value)| value)
     }
 
+    /// Whether it has a loop, at any depth.
+    pub(crate) fn has_loops(&self) -> bool {
+        let mut found = false;
+        walk(&self.body, &mut |stmt| found |= matches!(stmt, Stmt::Loop(_)));
+        found
+    }
+
     /// Whether a value needs no statement.
     pub fn is_everywhere(&self, value: Value) -> bool {
         self.values[value].operands.is_empty() && self.values[value].op != Op::Joined

@@ -5,7 +5,7 @@ use std::fmt::Write;
 use super::Library;
 use crate::Span;
 use crate::interpret::MAX_TURNS;
-use crate::ir::program::{Block, If, Loop, Stmt, walk};
+use crate::ir::program::{Block, If, Loop, Stmt};
 use crate::ir::{Datum, Glsl, Instruction, Op, Primitive, Program, Type, Value};
 use crate::opt::dependence::{Dependence, Dependences};
 
@@ -34,12 +34,7 @@ pub type Leaves<'a> = dyn FnMut(&Instruction, &[String], &mut Library) -> String
 pub fn write(program: &Program, library: &mut Library, leaves: &mut Leaves) -> Code {
     let count = program.values.len();
     let (expressions, uses) = (vec![None; count], vec![Uses::default(); count]);
-    let has_loops = |program: &Program| {
-        let mut found = false;
-        walk(&program.body, &mut |stmt| found |= matches!(stmt, Stmt::Loop(_)));
-        found
-    };
-    let dependences = has_loops(program).then(|| Dependences::of(program));
+    let dependences = program.has_loops().then(|| Dependences::of(program));
     let mut writer = Writer {
         program,
         library,

@@ -8,7 +8,7 @@ use super::draft::{Item, Result};
 use super::excerpt::Excerpt;
 use super::storage::Storage;
 use super::{Body, Draft, Kind, Machine, Pass, Schedule, Spelling, Stencil, Step, Target, Write};
-use crate::back::fused::{self};
+use crate::back::fused;
 use crate::back::glsl::{Sampler, Source};
 use crate::ir::program::Output;
 use crate::ir::{Input, Op, Type};
